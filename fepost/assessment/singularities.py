@@ -6,8 +6,9 @@ from typing import Literal
 import numpy as np
 
 from fepost.assessment.spot_stress import SpotStress
+from fepost.core.arrays import Field, Mask
 from fepost.mesh.corners import hollow
-from fepost.mesh.mesh import Mesh
+from fepost.mesh.mesh import Mesh, NodalForces
 from fepost.mesh.patch import Patch
 from fepost.mesh.planes import Plane
 
@@ -20,14 +21,23 @@ _HALVED, _FADED = 0.55, 0.25  # what is left of a point load's traction one and 
 _SPIKE = 0.25  # a bend of the stress that no notch or spread load gives, however coarse its mesh
 _SHEAR = 0.08  # mirror planes and pressure have none
 _SMOOTH = 0.5  # the cosine between faces of one side of the part
+_SHARED = 0.1  # of a node's force: a neighbour with less does not share its load
 
 
 def singularity(stress: SpotStress, mesh: Mesh, mirrors: Sequence[Plane]) -> Singularity | None:
     """What could make the stress singular. Whether it does shows in the mesh error."""
     if _is_held(stress.patch, mesh):
         return "support"
+    inner = stress.patch.node_ring == 0
+    cases = [force for case in mesh.forces if (force := _on_patch(case, stress.patch))[inner].any()]
+    if any((inner & _is_concentrated(stress.patch, force)).any() for force in cases):
+        return "point load"
     shape = hollow(stress.patch, mirrors)
-    return "sharp corner" if shape.corner else _force(stress, shape.curved)
+    if shape.corner:
+        return "sharp corner"
+    found = _from_traction(stress, shape.curved)
+    # A load on one or two faces looks like a point load, but the deck knows better.
+    return None if cases and found == "point load" else found
 
 
 def _is_held(patch: Patch, mesh: Mesh) -> bool:
@@ -46,8 +56,29 @@ def _is_held(patch: Patch, mesh: Mesh) -> bool:
     return False
 
 
-def _force(stress: SpotStress, in_notch: bool) -> Singularity | None:
-    """From the traction alone, so that it needs no deck."""
+def _on_patch(case: NodalForces, patch: Patch) -> Field:
+    force = np.zeros(len(patch.nodes))
+    force[np.isin(patch.nodes, case.nodes)] = case.size[np.isin(case.nodes, patch.nodes)]
+    return force
+
+
+def _is_concentrated(patch: Patch, force: Field) -> Mask:
+    """The loaded nodes that share their load with no whole face, but at most with one edge of it."""
+    elements, spread = patch.elements, np.zeros(len(force), bool)
+    for shape, rows in elements.by_shape(np.arange(len(elements))):
+        on_an_edge = 1 if shape.dimension == 2 else 2 + shape.quadratic
+        for face in shape.faces:
+            nodes = elements.nodes[rows][:, face]
+            sharing = force[nodes][:, None] > _SHARED * force[nodes][..., None]
+            whole = sharing.sum(axis=2) > on_an_edge
+            if len(face) == 6:  # an even load leaves out the corners of a quadratic triangle
+                whole |= sharing[..., 3:].all(axis=2)
+            spread[nodes[whole]] = True
+    return (force > 0) & ~spread
+
+
+def _from_traction(stress: SpotStress, in_notch: bool) -> Singularity | None:
+    """This needs no deck."""
     patch = stress.patch
     if not len(patch.faces):
         return None

@@ -35,6 +35,14 @@ class Cloud:
 
 
 @dataclass(frozen=True, eq=False)
+class NodalForces:
+    """Those of one load case."""
+
+    nodes: Index  # rising
+    size: Field  # as a share of the largest
+
+
+@dataclass(frozen=True, eq=False)
 class Mesh:
     """Solid elements, or plane ones in the x-y plane (axisymmetric: about y, with x radial); never both.
 
@@ -52,6 +60,7 @@ class Mesh:
     element_sets: dict[str, Index] = field(default_factory=dict)
     surfaces: dict[str, Index] = field(default_factory=dict)  # (faces, 2): element, index in Shape.faces
     held: dict[int, Index] = field(default_factory=dict)  # by global axis: nodes that cannot move along it
+    forces: tuple[NodalForces, ...] = ()
     skipped: dict[str, int] = field(default_factory=dict)  # elements that fepost cannot assess, by type
     joined_faces: Index | None = None  # like a surface: faces within the part that share no nodes
     file_nodes: int | None = None  # the file's own count, where it differs from that of `points`

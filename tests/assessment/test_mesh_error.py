@@ -12,7 +12,7 @@ import fepost
 from fepost.mesh.mesh import Block, Mesh
 from fepost.output.terminal import render_summary
 from meshes import deck
-from meshes.loads import nodes_on
+from meshes.loads import end_forces, nodes_on
 from tests.builders import box, job, results, tensor
 
 SHAPES = {
@@ -121,6 +121,24 @@ def test_a_point_load_shows_on_top_of_bending(solved, element):
     end = deck.Support("END", nodes_on(mesh, 0, 6), [1])
     for found in solved(mesh, [*mirrors(mesh, "x"), end], force(mesh, (0, 2, 0), (0, -1, 0)), "x"):
         assert findings(found) == ["at a point"]
+
+
+@pytest.mark.parametrize("element", ["CPE8", "C3D10"])
+def test_the_deck_shows_a_point_load_that_is_too_slight_for_the_traction(solved, element):
+    mesh = block(element, (4, 4, 1), (4, 4, 1))
+    load = [*deck.pull(mesh, 4, 1), *force(mesh, (4, 2, 1), (0, 0.05, 0))]
+    with_deck, alone = solved(mesh, mirrors(mesh), load, "xy")
+    assert findings(with_deck) == ["at a point"] and "at a point" not in findings(alone)
+
+
+@pytest.mark.parametrize("element", ["C3D20R", "C3D10", "C3D8"])
+def test_consistent_forces_on_a_face_are_no_point_load(solved, element):
+    mesh = block(element, (4, 3, 4), (4, 3, 4))
+    x, y, z = mesh.points.T
+    pad = replace(mesh, points=mesh.points - np.outer((np.maximum(x, z) > 1.01) & (y > 2.99), [0, 1, 0]))
+    forces = end_forces(pad, 3, (0, -1, 0), (0.5, 0, -0.5))
+    with_deck, alone = solved(mesh, mirrors(mesh), deck.nodal_forces(forces), "xy")
+    assert (findings(with_deck), findings(alone)) == (["too coarse"], ["at a point"])
 
 
 @pytest.mark.parametrize("element", ["CPE8", "C3D8"])

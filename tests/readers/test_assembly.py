@@ -93,6 +93,10 @@ A-1.1, YASYMM
 *Step, name=Load
 *Boundary
 Tip, ENCASTRE
+*Cload
+A-1.Tip, 1, 2.
+"B 1".3, 2, -4.
+Sheet.2, 3, 1.
 *End Step
 """
 CENTRE = np.array([[0.25, 0.25, 0.25]])
@@ -137,6 +141,9 @@ def test_sets_surfaces_and_supports_of_an_assembly(deck):
     assert mesh.surfaces["JOINED"].tolist() == [[0, 0], [2, 3]]
     assert named(mesh, mesh.held[0]) == [".1", "A-1.1", "A-1.3", "A-1.4", "B 1.1", "B 1.2"]
     assert (named(mesh, mesh.held[1]), named(mesh, mesh.held[2])) == ([".1"], [".1", "A-1.1"])
+    (forces,) = mesh.forces
+    sizes = {size: named(mesh, forces.nodes[forces.size == size]) for size in forces.size}
+    assert sizes == {0.5: ["A-1.4"], 1: ["B 1.3"], 0.25: ["SHEET.2"]}
 
 
 def axes_of(folder, text, block, element=0):

@@ -116,6 +116,18 @@ def test_sets_and_surfaces(load):
     assert mesh.surfaces["SKIN"].tolist() == [[0, 0], [0, 3], [1, 1]]
 
 
+def test_nodal_forces_are_kept_by_load_case(load):
+    def forces(*steps):
+        found = load(MESH + "*NSET, NSET=A\n1, 2\n" + "".join(f"*STEP\n*CLOAD\n{step}\n" for step in steps))
+        labels = found.mesh.node_labels
+        return [dict(zip(labels[c.nodes], c.size, strict=True)) for c in found.mesh.forces] or found.warnings
+
+    assert forces("7, 1, 3.\n7, 2, -4\n3, 3, 1\n4, 1, 0\n99, 1, 9\n1, 11, 9") == [{3: 0.2, 7: 1}]
+    assert forces("a, 1, 1\n*CLOAD\n2, 1, 3\n7, 6, 50") == [{1: 0.25, 2: 1}, {7: 1}]
+    assert forces("7, 1, 1", "7, 1, -2", "A, 2, <f>") == [{7: 1}, {1: 1, 2: 1}]
+    assert "'B', which is not defined" in forces("B, 1, 1")[0]
+
+
 def test_held_nodes_are_at_rest_in_global_axes_in_every_step(load):
     def held(cards):
         mesh = load(MESH + "*NSET, NSET=A\n1, 2\n*NSET, NSET=B\n2\n" + cards).mesh

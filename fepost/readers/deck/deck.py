@@ -8,9 +8,10 @@ import numpy as np
 
 from fepost.core.arrays import Field, Index, Mask
 from fepost.core.errors import InputError
-from fepost.mesh.mesh import Kind, Mesh
+from fepost.mesh.mesh import Kind, Mesh, NodalForces
 from fepost.readers.deck.assembly import flatten
 from fepost.readers.deck.cards import Card, Cards
+from fepost.readers.deck.forces import read_forces
 from fepost.readers.deck.local_axes import local_axes
 from fepost.readers.deck.scope import instance_of, label_of
 from fepost.readers.deck.sections import Sections, read_sections
@@ -46,6 +47,7 @@ class Deck:
     selection: Selection
     steps: tuple[Step, ...]
     held: dict[int, Index]
+    forces: tuple[NodalForces, ...]
     removed: Mask
     abaqus_only: Card | None  # the first card that places nodes as only Abaqus does
     warnings: tuple[str, ...]
@@ -72,7 +74,7 @@ class Deck:
         return local_axes(self.sections, rows, mesh, block, elements, natural)
 
     def describe(self, mesh: Mesh, nodes: Index, elements: Index) -> Mesh:
-        """Add sets, sections and supports to a mesh, given the deck's index of its nodes and elements.
+        """Add sets, sections, supports and forces to a mesh, given the deck's index of nodes and elements.
 
         Nodes may share an index, or have -1.
         """
@@ -84,6 +86,10 @@ class Deck:
         def faces(listed: Index) -> Index:
             rows = element_row[listed[:, 0]]
             return np.stack([rows, listed[:, 1]], axis=1)[rows >= 0]
+
+        def forces(case: NodalForces) -> NodalForces:
+            rows = node_rows(case.nodes)
+            return NodalForces(rows, case.size[np.searchsorted(case.nodes, nodes[rows])])
 
         node_sets = regions.nodes.all()
         for name, members in regions.node_surfaces.all().items():
@@ -109,6 +115,7 @@ class Deck:
             element_sets={name: distinct(element_row[rows]) for name, rows in regions.elements.all().items()},
             surfaces={name: faces(listed) for name, listed in regions.surfaces.items()},
             held={axis: rows for axis, members in self.held.items() if len(rows := node_rows(members))},
+            forces=tuple(map(forces, self.forces)),
             skipped=skipped,
             joined_faces=joints if len(joints) else None,
         )
@@ -160,6 +167,7 @@ def read_deck(path: Path) -> Deck:
     sections = read_sections(cards, regions.elements, len(topology.elements))
     held = held_nodes(cards, regions.nodes, len(topology.nodes))
     selection = select(cards, topology, sections, regions.nodes, held, warnings)
+    forces = read_forces(cards, regions.nodes, topology.nodes, warnings)
     placing = (
         c for c in source.cards if c.keyword == "INSTANCE" or (c.keyword == "SYSTEM" and any(c.rows()))
     )
@@ -173,6 +181,7 @@ def read_deck(path: Path) -> Deck:
         selection=selection,
         steps=read_steps(cards),
         held={axis: np.flatnonzero(held[axis]) for axis in range(3)},
+        forces=forces,
         removed=removed,
         abaqus_only=next(placing, None),
         warnings=tuple(dict.fromkeys(warnings)),

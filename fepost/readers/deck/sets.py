@@ -58,10 +58,16 @@ class Sets:
 
     def members(self, fields: Iterable[str], card: Card, scope: Scope | None = None) -> Index:
         """The rows meant by fields that hold labels or names of sets."""
-        keys = {field: self._assembly.key(field, scope or card.scope) for field in fields if field}
-        single = np.array([key for key in keys.values() if key is not None], np.int64)
-        whole = [self.named(field, card, scope) for field, key in keys.items() if key is None]
-        return distinct(joined([self._labels.rows(single), *whole]))
+        return distinct(self.each([field for field in dict.fromkeys(fields) if field], card, scope)[0])
+
+    def each(self, fields: list[str], card: Card, scope: Scope | None = None) -> tuple[Index, Index]:
+        """As `members`, with repeats and with -1 for an unknown label; and the field that means each."""
+        keys = [self._assembly.key(field, scope or card.scope) for field in fields]
+        single = np.flatnonzero([key is not None for key in keys])
+        whole = {i: self.named(fields[i], card, scope) for i, key in enumerate(keys) if key is None}
+        rows = self._labels.rows(np.array([keys[i] for i in single], np.int64))
+        owners = [np.full(len(members), i) for i, members in whole.items()]
+        return joined([rows, *whole.values()]), joined([single, *owners])
 
     def scope_of(self, card: Card) -> Scope:
         """Whose labels a set lists."""
