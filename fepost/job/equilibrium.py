@@ -17,10 +17,10 @@ from fepost.job.keys.layer import EquilibrateSpec, LayerSpec
 from fepost.job.places import on_surface
 from fepost.job.sets import elements_of_material
 from fepost.job.supports import supports
-from fepost.layer.balance.elastic import ElasticPart
-from fepost.layer.balance.gauges import Gauge, gauge
-from fepost.layer.balance.matching import Balanced, Eigenstress, balance
 from fepost.layer.blend import profiles_of, with_profiles
+from fepost.layer.equilibrium.elastic import ElasticPart
+from fepost.layer.equilibrium.gauges import Gauge, gauge
+from fepost.layer.equilibrium.matching import Eigenstress, Equilibrium, equilibrate
 from fepost.layer.layer import Layer
 from fepost.layer.layers import Layers
 from fepost.mesh.mesh_body import MeshBody
@@ -52,10 +52,10 @@ def equilibrated(layers: Sequence[Layer], specs: Sequence[LayerSpec], context: C
         part = ElasticPart(context.mesh, body, young, poisson, held)
         return part, list(_doubts_about_part(part, clamped))
 
-    def solve() -> tuple[Balanced, list[Gauge], list[str]]:
+    def solve() -> tuple[Equilibrium, list[Gauge], list[str]]:
         gauges = list(_gauges(eigenstress, specs, body, context))
         part, doubts = context.remember(("stiffness", *part_key), elastic_part)
-        return balance(part, eigenstress, gauges), gauges, doubts
+        return equilibrate(part, eigenstress, gauges), gauges, doubts
 
     settings = [
         s.model_dump_json(include={"on", "fade", "direction", "axis", "blend", "equilibrate"}) for s in specs
@@ -63,7 +63,9 @@ def equilibrated(layers: Sequence[Layer], specs: Sequence[LayerSpec], context: C
     tables = [(i, p.depth.tobytes(), p.residual.tobytes()) for i in chosen for p in profiles_of(layers[i])]
     places = [measured.at for i in chosen for measured in specs[i].measured or ()]
     try:
-        result, gauges, doubts = context.remember(("balance", *part_key, *settings, *tables, *places), solve)
+        result, gauges, doubts = context.remember(
+            ("equilibrium", *part_key, *settings, *tables, *places), solve
+        )
     except InputError as fault:
         raise fault.at(None, place) from None
     context.warnings.extend(doubts)
@@ -157,7 +159,7 @@ def _doubts_about_part(part: ElasticPart, clamped: list[str]) -> Iterator[str]:
 
 
 def _report(
-    final: Layers, measured: Sequence[Layer], gauges: Sequence[Gauge], result: Balanced, context: Context
+    final: Layers, measured: Sequence[Layer], gauges: Sequence[Gauge], result: Equilibrium, context: Context
 ) -> None:
     places, body = [], result.stress.body
     for one, change in zip(gauges, result.changes, strict=True):

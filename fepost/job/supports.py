@@ -6,7 +6,7 @@ from scipy.linalg import null_space
 from fepost.core.arrays import Field, Index
 from fepost.job.schema import ModelSpec
 from fepost.job.sets import faces_in
-from fepost.layer.balance.elastic import Support
+from fepost.layer.equilibrium.elastic import Support
 from fepost.mesh.faces import Faces, outer_faces
 from fepost.mesh.mesh import Mesh
 from fepost.mesh.mesh_body import MeshBody

@@ -11,7 +11,7 @@ from scipy.spatial.transform import Rotation
 import fepost
 from fepost.core.errors import InputError
 from fepost.core.tensors import rotate
-from fepost.layer.balance import elastic, solving
+from fepost.layer.equilibrium import elastic, solving
 from fepost.mesh.mesh import Block
 from fepost.mesh.shapes import SHAPES
 from tests.builders import PLANES, SOLIDS, box, job, profile, results, tensor, tube

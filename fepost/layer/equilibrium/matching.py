@@ -10,12 +10,12 @@ from scipy.sparse.linalg import LinearOperator, gmres
 
 from fepost.core import progress
 from fepost.core.arrays import Field
-from fepost.layer.balance.elastic import ElasticPart
-from fepost.layer.balance.fields import Feet, NodalStress, Skin, force_beneath
-from fepost.layer.balance.gauges import Gauge
-from fepost.layer.balance.strain import nodal_forces
 from fepost.layer.blend import Blend, profiles_of, with_profiles
 from fepost.layer.directions import unit_tensors
+from fepost.layer.equilibrium.elastic import ElasticPart
+from fepost.layer.equilibrium.fields import Feet, NodalStress, Skin, force_beneath
+from fepost.layer.equilibrium.gauges import Gauge
+from fepost.layer.equilibrium.strain import nodal_forces
 from fepost.layer.layer import Layer, feet
 from fepost.layer.layers import Layers
 from fepost.layer.profile import Profile
@@ -26,7 +26,7 @@ _MOST_ITERATIONS = 40
 _BLOCK, _MOST_SAMPLES = 500, 40_000  # elements and samples at once
 
 
-class Balanced(NamedTuple):
+class Equilibrium(NamedTuple):
     stress: NodalStress
     skins: dict[int, Skin]  # by layer
     changes: list[Field]  # of each gauge's profile, (2, rows)
@@ -94,7 +94,7 @@ class Eigenstress:
         return nodal_forces(part.body.elements, part.number, samples, loads)
 
 
-def balance(part: ElasticPart, eigenstress: Eigenstress, gauges: Sequence[Gauge]) -> Balanced:
+def equilibrate(part: ElasticPart, eigenstress: Eigenstress, gauges: Sequence[Gauge]) -> Equilibrium:
     """The problem is linear, so GMRES makes the most of each round of solving and correcting."""
     loads, at_feet, layers = (
         eigenstress.loads(part, gauges).T.tocsr(),
@@ -141,4 +141,4 @@ def balance(part: ElasticPart, eigenstress: Eigenstress, gauges: Sequence[Gauge]
         change.reshape(2, -1) @ gauge.spread(profiles_of(layers[gauge.layer])[gauge.place].depth).T
         for gauge, change in zip(gauges, each, strict=True)
     ]
-    return Balanced(*result, at_rows, len(cases))
+    return Equilibrium(*result, at_rows, len(cases))

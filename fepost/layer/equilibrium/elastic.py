@@ -8,9 +8,9 @@ from scipy import linalg, sparse
 from scipy.sparse.csgraph import connected_components
 
 from fepost.core.arrays import Field, Index
-from fepost.layer.balance.solving import solver
-from fepost.layer.balance.stiffness import stiffness
-from fepost.layer.balance.strain import Gradients
+from fepost.layer.equilibrium.solving import solver
+from fepost.layer.equilibrium.stiffness import stiffness
+from fepost.layer.equilibrium.strain import Gradients
 from fepost.mesh.elements import at_points
 from fepost.mesh.field import StressField
 from fepost.mesh.mesh import Mesh

@@ -15,7 +15,7 @@ from scipy import sparse
 from skfem.refdom import Refdom
 
 from fepost.core.arrays import Field, Index
-from fepost.layer.balance.strain import slopes
+from fepost.layer.equilibrium.strain import slopes
 from fepost.mesh.elements import Elements
 from fepost.mesh.quadrature import gauss, over_shape
 from fepost.mesh.shapes import Shape
