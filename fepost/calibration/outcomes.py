@@ -35,10 +35,11 @@ def read_column(kind: str, cells: Sequence[str], cycles: Field, places: Sequence
         if len(found) != 1 and cell not in ("", "-") and kind != "comment":
             raise InputError(f"'{cell[:40]}' does not say how the test ended", _WORDS, place=place)
         said.append(found.pop() if len(found) == 1 else None)
-    # Many mark one outcome, and leave the other empty.
+    # Many mark one outcome, and leave the other empty. A row that lacks its cycles too may be a planned test.
     if kind != "comment" and len(marked := set(said) - {None, "invalid"}) == 1:
         other: Verdict = "failure" if marked == {"run-out"} else "run-out"
-        said = [verdict or other for verdict in said]
+        blank = np.isnan(cycles) & ~np.isnan(cycles).all() & np.array([not cell for cell in cells])
+        said = [verdict or (None if empty else other) for verdict, empty in zip(said, blank, strict=True)]
     return said
 
 

@@ -65,6 +65,9 @@ def _one_series(table: Cells, name: str | None) -> Cells:
     if name is not None:
         if name not in names:
             raise InputError(f"no column 'series' holds '{name}'", suggest(name, filter(None, names)))
+        if "" in names:  # as beneath a merged cell, which holds its text in the first row alone
+            place = table.places("series")[names.index("")]
+            raise InputError("this test belongs to no series", "Name it in every row", place=place)
         return table.rows([i for i, own in enumerate(names) if own == name])
     if len(several := dict.fromkeys(filter(None, names))) > 1:
         raise InputError(f"the table holds several series: {listing(several)}", "Choose one with --series")

@@ -174,3 +174,16 @@ def test_run_outs_short_of_the_cycle_limit_are_named(read):
     text = table("load;cycles;result", "{S};{N};failure", "{S};{N};run-out")
     assert "2 of the run-outs stopped before" in read(text, 1e8).warnings[0]
     assert not read(text, 1e7).warnings
+
+
+@pytest.mark.parametrize(("header", "failure", "run_out"), [("Bruch", "x", ""), ("runout", "", "x")])
+def test_a_planned_test_is_neither_a_run_out_nor_a_failure(read, header, failure, run_out):
+    text = table(f"{header};cycles;load", failure + ";{N};{S}", run_out + ";{N};{S}")
+    with pytest.raises(InputError, match="line 8: nothing says how this test ended"):
+        read(text + "\n;;340")
+
+
+def test_a_series_that_is_named_in_a_merged_cell_loses_no_tests(read):
+    text = table("series;load;cycles", ";{S};{N}").replace("\n;", "\nA;", 1)
+    with pytest.raises(InputError, match=r"line 3.*belongs to no series"):
+        read(text, series="A")
