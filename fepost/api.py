@@ -136,6 +136,11 @@ class Assessment:
         return Grids(self._setup, self._outcome)
 
 
+def setup_of(assessment: Assessment) -> Setup:
+    """For the layers above, such as a calibration, which needs integrals without a summary. Not public."""
+    return assessment._setup
+
+
 class Part:
     """A job whose results have been read and measured. `prepare` makes one."""
 

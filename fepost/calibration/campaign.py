@@ -39,7 +39,7 @@ class Campaign:
         self.part = self._specimen(self.plan.part) if self.plan.part else None
         self.criterion, self.given = self.specimens[0].criterion, dict(self.specimens[0].constants)
         self._check_one_material()
-        self.warnings: list[str] = []
+        self.warnings = [f"`{key}` is not used, since `fit` does not name it." for key in self.plan.unused]
         for name, specimen, series in zip(self.names, self.specimens, self.tests, strict=True):
             specimen.check_tests(series)
             self.warnings += [f"{name}: {warning}" for warning in (*series.warnings, *specimen.warnings)]

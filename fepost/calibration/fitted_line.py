@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import chdtri, log_ndtr, stdtrit
 
-from fepost.calibration.endurance import SPAN, Interval
+from fepost.calibration.endurance import Interval
 from fepost.core.arrays import Field, Mask
 from fepost.core.errors import InputError
-from fepost.life.sn_line import fit_line
+from fepost.life.sn_line import SPAN, fit_line
 
 
 @dataclass(frozen=True, eq=False)

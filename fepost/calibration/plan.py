@@ -2,10 +2,11 @@
 
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BeforeValidator, Field, model_validator
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from fepost.job import values as v
 from fepost.job.values import Section
+from fepost.studies.factors import flatten
 
 Constant = Literal["mean_stress_sensitivity", "fwhm_sensitivity", "shear_ratio"]
 
@@ -17,18 +18,9 @@ RANGES: dict[str, tuple[float, float]] = {
 }
 
 
-def _dotted(changes: Any, prefix: str = "") -> Any:
-    """TOML reads ``load.0.ratio`` without quotes as tables within tables."""
-    if not isinstance(changes, dict):
-        return changes
-    flat: dict[str, Any] = {}
-    for key, value in changes.items():
-        flat |= _dotted(value, f"{prefix}{key}.") if isinstance(value, dict) else {prefix + key: value}
-    return flat
-
-
+# TOML reads ``load.0.ratio`` without quotes as tables within tables.
 Changes = Annotated[
-    dict[str, Any], BeforeValidator(lambda value: _dotted(value)), Field(default_factory=dict)
+    dict[str, Any], AfterValidator(lambda changes: dict(flatten(changes))), Field(default_factory=dict)
 ]
 
 
@@ -68,6 +60,14 @@ class Plan(Section):
             if low >= high or (name == "modulus" and not 1 <= low < high <= 150):
                 raise ValueError(f"the range of {name} is not possible. Write it like {list(RANGES[name])}")
         return self
+
+    @property
+    def unused(self) -> list[str]:
+        """The keys that belong to a parameter which is not fitted."""
+        owners: dict[str, str] = {f"ranges.{name}": name for name in self.ranges if name != "modulus"}
+        sizes = {"volume": "weibull_volume", "area": "weibull_surface"}
+        owners |= {key: name for key, name in sizes.items() if getattr(self, key)}
+        return [key for key, name in owners.items() if name not in self.fit]
 
     def range_of(self, name: str) -> tuple[float, float]:
         return next((own for key, own in self.ranges.items() if key == name), RANGES[name])

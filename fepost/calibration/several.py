@@ -136,9 +136,9 @@ def _part(
     values: dict[str, Any],
     errors: list[float],
 ) -> dict[str, Any]:
-    stated, survivals = part.stated_load, part.job.assessment.survival or (0.5,)
+    stated, survivals = part.stated_load, tuple(dict.fromkeys(part.job.assessment.survival or (0.5,)))
     summary = part.assess(stated, values, survivals).summary()
-    campaign.warnings += [f"The part: {warning}" for warning in summary["warnings"]]
+    campaign.warnings += [f"The part: {warning}" for warning in (*part.unused, *summary["warnings"])]
     factors = summary["load_factors"]
     if not all(factors.values()):
         raise InputError("with the fitted card, the part has no limit load", "Check its loads", part.file)

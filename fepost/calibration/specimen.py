@@ -5,7 +5,7 @@ from collections.abc import Collection, Mapping
 from pathlib import Path
 from typing import Any
 
-from fepost.api import Assessment, Changes, JobSource, prepare
+from fepost.api import Assessment, Changes, JobSource, prepare, setup_of
 from fepost.assessment.outcome import Outcome
 from fepost.assessment.posed_anew import outcome_of
 from fepost.calibration.series import Series
@@ -14,6 +14,7 @@ from fepost.job.estimate import STRENGTH_TABLES, with_estimates
 from fepost.job.material import criterion_type, find_card, material_values
 from fepost.job.overrides import override, plain
 from fepost.job.schema import Job
+from fepost.job.setup import Setup
 from fepost.job.toml_file import read_toml
 from fepost.job.validation import validate
 
@@ -40,9 +41,15 @@ class Specimen:
             self.stated_load = self._stated_load()
         except InputError as fault:
             raise fault.at(self.file) from None
+        self.unused = [
+            f"[{table}] is not used: the limit is taken as the endurance limit, at constant amplitude."
+            for table in ("life", "stressed_area")
+            if given.get(table) is not None
+        ]
+        self.warnings += self.unused
         self._data = override({"material": {}} | given, own)
         self._part = prepare(job, own | {"material": self.constants})
-        self._first: Assessment | None = None
+        self._first: Setup | None = None
 
     def _constants(self) -> dict[str, Any]:
         """The material's values, with its card's, but for those that are sought."""
@@ -107,8 +114,8 @@ class Specimen:
         """``values`` are a card's, and may hold ``fwhm_sensitivity`` for every layer."""
         assessment = self._part.assess(self._changes(load, values, model) | {"assessment.survival": survival})
         if not self._first:
-            self._first = assessment
-            self.files += assessment._setup.files
+            self._first = setup_of(assessment)
+            self.files += self._first.files
         return assessment
 
     def outcome(self, load: float, values: Mapping[str, Any], tolerance: float) -> Outcome:
@@ -118,7 +125,7 @@ class Specimen:
         assert self._first
         changes = self._changes(load, values) | {"assessment.tolerance": tolerance}
         try:
-            setup = self._first._setup.again(validate(Job, override(self._data, changes), self.file))
+            setup = self._first.again(validate(Job, override(self._data, changes), self.file))
         except InputError as fault:
             raise fault.at(self.file) from None
         return outcome_of(setup.problem, setup.resolved)

@@ -165,3 +165,12 @@ def test_dang_van_takes_its_mean_stress_effect_from_the_shear_ratio(tmp_path):
 def test_faults(tmp_path, change, message):
     with pytest.raises(fepost.InputError, match=message):
         calibrate_series(campaign(tmp_path, ["thin", "thick"])[0], change)
+
+
+def test_what_the_fit_does_not_use_is_named_and_a_survival_may_repeat(tmp_path):
+    part = {"job": "part.toml", "set": {"life": {"cycles": 1e5}, "assessment": {"survival": [0.9, 0.9]}}}
+    keys = {"fit": "weibull_volume", "ranges": {"shear_ratio": [0.5, 0.6]}, "bootstrap": 20, "part": part}
+    found = calibrate_series(campaign(tmp_path, ["thick"], **keys)[0]).summary()
+    assert list(found["part"]["limits"]) == ["0.9"]
+    for unused in ("`area`", "`ranges.shear_ratio`", "The part: [life]"):
+        assert f"{unused} is not used" in " ".join(found["warnings"])
