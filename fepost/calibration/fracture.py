@@ -41,6 +41,10 @@ def recalculate_fracture(spec: FractureSpec, profile: Path | None) -> dict[str, 
     if (spec.size is None) == (spec.grain_number is None):
         raise InputError("the defect needs one size", "Give --size, such as 30um, or --grain-number")
     kind: murakami.Kind = spec.kind or ("sulfide" if spec.size else "grain")
+    if not spec.size and kind != "grain":
+        raise InputError(f"a grain number describes no {kind}", "Remove --kind, or give --size")
+    if spec.column and not profile:
+        raise InputError("there is no table over depth", "Name one, or leave this out", place="--column")
     size = spec.size or murakami.grain_size(spec.grain_number or 0.0)
     warnings: list[str] = []
     local = _at_depth(spec, profile, warnings) if profile else {}

@@ -16,6 +16,7 @@ from fepost.job import values as v
 from fepost.job.keys.defects import Size
 
 _SECTIONS = {"A": 6, "B": 24}  # that the source asks for
+_USERS = {"area": "BCD", "target_area": "B", "gap": "D"}  # the options that take each flag
 _PERCENTILE = 0.99
 _FEWEST, _MOST_SECTIONS = 3, 100
 
@@ -45,6 +46,8 @@ def fit_sizes(rows: Inclusions, options: FitSpec, classes: Classes | None, warni
         raise InputError(f"option {option} {cause}", "Class counts are option C", place="--option")
     if option in "BD" and rows.area is None:
         raise InputError(f"option {option} needs sizes, not classes", "Choose A", place="--option")
+    for key in (key for key in _USERS if key in options.model_fields_set and option not in _USERS[key]):
+        warnings.append(f"Option {option} does not use --{key.replace('_', '-')}.")
     if option == "A":
         fit = _mean_class(rows, classes, warnings)
     else:

@@ -21,10 +21,6 @@ _GIVEN = (
 )
 
 
-def _warnings(figures: dict[str, Any]) -> Iterator[RenderableType]:
-    return (warning_line(warning) for warning in figures["warnings"])
-
-
 def _size(size: float | None) -> str:
     return "none" if size is None else f"{size / MICROMETRE:.3g}"
 
@@ -45,7 +41,7 @@ def render_fits(figures: dict[str, Any]) -> Iterator[RenderableType]:
         yield Text(entry_text(figures["defects"]))
     if any(fit["option"] == "A" for fit in figures["fits"]):
         yield Text(_GIVEN, style="dim")
-    yield from _warnings(figures)
+    yield from map(warning_line, figures["warnings"])
 
 
 def render_fracture(figures: dict[str, Any]) -> Iterator[RenderableType]:
@@ -63,7 +59,7 @@ def render_fracture(figures: dict[str, Any]) -> Iterator[RenderableType]:
     listed.add_row(Text("critical size [µm]"), _size(figures["critical_size"]))
     listed.add_row(Text("limit of --stress [MPa]"), "none" if limit is None else f"{limit:.5g}")
     yield listed
-    yield from _warnings(figures)
+    yield from map(warning_line, figures["warnings"])
 
 
 def render_cleanliness(figures: dict[str, Any]) -> Iterator[RenderableType]:
@@ -79,7 +75,7 @@ def render_cleanliness(figures: dict[str, Any]) -> Iterator[RenderableType]:
         yield Text(f"{aim}, no steel is clean enough. Lower the load, or mend the surface.", style="bold")
     if figures["critical_size"]:
         yield f"At the worst point, a defect of {_size(figures['critical_size'])} µm starts a crack."
-    yield from _warnings(figures)
+    yield from map(warning_line, figures["warnings"])
 
 
 def _rounded(entry: dict[str, Any]) -> dict[str, Any]:

@@ -35,6 +35,8 @@ def fit(
     from fepost.calibration.fit import fit as fit_table
     from fepost.output.calibration_figures import render_fit
 
+    if plot and no_plot:
+        raise InputError("--plot names a plot, and --no-plot forbids it", "Keep one")
     columns = {"load": load_column, "cycles": cycles_column, "result": result_column}
     result = fit_table(
         tests,

@@ -8,7 +8,7 @@ from typing import Annotated, Any
 import typer
 
 from fepost.cli.shared import AsJson, show, showing_progress
-from fepost.core.errors import InputError, suggest
+from fepost.core.errors import InputError
 
 _FIT, _JOB, _FRACTURE = "Fit of sizes", "How clean, for a job", "One fracture"
 _OF_FIT = ("option", "kind", "area", "target_area", "gap", "classes", "plot", "card")
@@ -122,16 +122,16 @@ def _fit(file: Path, given: dict[str, Any]) -> Answer:
     from fepost.calibration.inclusion_output import draw_fits, render_fits
     from fepost.calibration.inclusion_table import read_classes, read_inclusions
     from fepost.core.atomic import check_targets, write_files
+    from fepost.output.plot_name import check_plot_name
 
     bounds, plot, card = (given.pop(key, None) for key in ("classes", "plot", "card"))
     spec, inputs, warnings = _checked(FitSpec, given), list(filter(None, (file, bounds))), list[str]()
-    for path, flag, suffixes in ((plot, "--plot", (".png", ".svg", ".pdf")), (card, "--card", (".toml",))):
-        if path:
-            check_targets(path.parent, [path.name], inputs)
-            if path.suffix.lower() not in suffixes:
-                raise InputError(
-                    f"'{path.name}' has no known suffix", suggest(path.suffix, suffixes), place=flag
-                )
+    for path in filter(None, (plot, card)):
+        check_targets(path.parent, [path.name], inputs)
+    if plot:
+        check_plot_name(plot)
+    if card and card.suffix.lower() != ".toml":
+        raise InputError("a card cannot have this format", "End its name in .toml", card)
     classes = bounds and read_classes(bounds, warnings)
     try:
         fits = [

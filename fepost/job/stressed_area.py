@@ -114,7 +114,7 @@ def doubts(job: Job, area: StressedArea) -> Iterator[str]:
     if spec.clip and spec.multiaxiality != "uniaxial":
         yield "`clip` acts only on the uniaxial measures."
     life = job.life
-    if life and life.cycles and not (spec.sn_line and spec.sn_line.scatter_range):
+    if life and life.cycles and not ((line := line_of(spec)) and line.deviation):
         yield "The highly stressed area has a survival at `cycles` only if its line has a scatter_range."
     if (life and life.spectrum) or any(load.history or len(load.frames or ()) > 2 for load in job.load):
         yield "The highly stressed area rates only the stated load's largest cycle, as a constant amplitude."

@@ -53,13 +53,13 @@ class Loop:
         return float(np.interp(force, self.master[after - 1 : after + 1], self.travel[after - 1 : after + 1]))
 
 
-class Calibration(NamedTuple):
+class Corrections(NamedTuple):
     stiffness: float  # the factor on the model's modulus
     friction: float | None  # that on its coefficient of friction; None if a loop has no area
     misfit: float  # root mean square between the master curves, over the largest force
 
 
-def calibrate(test: Loop, model: Loop, contact_force: float) -> Calibration:
+def calibrate(test: Loop, model: Loop, contact_force: float) -> Corrections:
     """The loops are aligned where they reach the contact force, and compared from there on."""
     start, stiffness = test.reaches(contact_force), 1.0
     for _ in range(500):
@@ -80,4 +80,4 @@ def calibrate(test: Loop, model: Loop, contact_force: float) -> Calibration:
         stiffness * np.interp(grid + shift, model.travel, model.gap).mean(),
     )
     friction = float(gaps[0] / gaps[1]) if min(gaps) > 1e-4 * tested.mean() else None
-    return Calibration(stiffness, friction, float(np.sqrt(np.mean((tested - modelled) ** 2)) / tested.max()))
+    return Corrections(stiffness, friction, float(np.sqrt(np.mean((tested - modelled) ** 2)) / tested.max()))

@@ -13,6 +13,7 @@ _FORCES = {"n": 1.0, "dan": 10.0, "kn": 1e3, "lbf": 4.4482216152605}
 _CONTACT = 0.05  # of the test's largest force
 _PLAUSIBLE = (0.85, 1.05)  # the deformation modulus over Young's
 _LARGEST_MISFIT = 0.02
+_LEAST_MODULUS = 1000  # MPa
 
 
 def read_loop(path: Path, warnings: list[str]) -> Loop:
@@ -38,6 +39,9 @@ def modulus_from(
     for name, value in given.items():
         if value is not None and not 0 < value < 1e12:
             raise InputError(f"{value:g} is not allowed", "Give a positive number", place=f"--{name}")
+    for name, value in (("young", young), ("solved-with", solved_with)):
+        if value < _LEAST_MODULUS:
+            raise InputError(f"{value:g} MPa is too low", "Write 206 GPa as 206000", place=f"--{name}")
     warnings: list[str] = []
     loops = read_loop(test, warnings), read_loop(model, warnings)
     largest = [float(loop.master.max()) for loop in loops]

@@ -28,12 +28,7 @@ def render_fit(fit: dict[str, Any]) -> Iterator[RenderableType]:
     yield listed
     if fit["line"] and fit["knee"] is None:
         yield f"The median life is {fit['line']['cycles']:.4g} cycles at a load of {fit['line']['load']:.4g}."
-    yield from render_warnings(fit["warnings"])
-
-
-def render_warnings(warnings: Sequence[str]) -> Iterator[RenderableType]:
-    for warning in warnings:
-        yield warning_line(warning)
+    yield from map(warning_line, fit["warnings"])
 
 
 def _interval_header(result: dict[str, Any]) -> str:
@@ -64,7 +59,7 @@ def render_calibration(result: dict[str, Any]) -> Iterator[RenderableType]:
         for name, row in {"tested": record, **record["predicted"]}.items():
             listed.add_row(name, _number(row["limit"]), _number(row["scatter_range"]))
         yield listed
-    yield from render_warnings(result["warnings"])
+    yield from map(warning_line, result["warnings"])
 
 
 def written(value: Any) -> str:

@@ -8,8 +8,8 @@ from rich.table import Table
 from rich.text import Text
 
 from fepost.job.schema import MaterialValues
-from fepost.output.calibration_figures import render_warnings, written
-from fepost.output.terminal import table
+from fepost.output.calibration_figures import written
+from fepost.output.terminal import table, warning_line
 
 
 def _listing(*headers: str) -> Table:
@@ -43,4 +43,4 @@ def render_card(card: dict[str, Any]) -> Iterator[RenderableType]:
     yield listed
     if card.get("note"):
         yield Text(f"\n{card['note']}")
-    yield from render_warnings(card.get("warnings", ()))
+    yield from map(warning_line, card.get("warnings", ()))

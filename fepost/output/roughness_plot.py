@@ -7,18 +7,13 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from fepost.core.atomic import write_files
-from fepost.core.errors import InputError
+from fepost.output.plot_name import check_plot_name
 from fepost.output.report.svg import GREY, RED, figure
 from fepost.topography.analysis import Analysis
 from fepost.topography.parameters import RATIOS, material_curve
 from fepost.topography.surface import MICRONS
 
-_FORMATS = (".png", ".svg", ".pdf")
-
-
-def check_plot_name(path: Path) -> None:
-    if path.suffix.lower() not in _FORMATS:
-        raise InputError("a plot cannot have this format", f"End its name in {', '.join(_FORMATS)}", path)
+__all__ = ["check_plot_name", "write_plot"]
 
 
 def write_plot(analysis: Analysis, path: Path) -> None:

@@ -10,10 +10,9 @@ from matplotlib.ticker import AutoLocator, FuncFormatter, LogLocator, NullFormat
 
 from fepost.core.arrays import Field, Mask
 from fepost.core.atomic import write_files
-from fepost.core.errors import InputError
+from fepost.output.plot_name import check_plot_name
 from fepost.output.report.svg import BLUE, GREY, INK, RED, figure
 
-FORMATS = (".svg", ".png", ".pdf")
 _RAISED = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
@@ -21,8 +20,7 @@ def write_sn_plot(
     path: Path, fit: dict[str, Any], load: Field, cycles: Field, failed: Mask, table: Path | None
 ) -> None:
     """``fit`` is what ``fepost fit --json`` prints. Without cycles, the tests are drawn in their order."""
-    if path.suffix.lower() not in FORMATS:
-        raise InputError("a plot cannot be written in this format", f"End it in {', '.join(FORMATS)}", path)
+    check_plot_name(path)
     with figure(7, 4.2) as drawn, warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
         axes = drawn.subplots()

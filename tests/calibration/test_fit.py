@@ -161,3 +161,4 @@ def test_the_command_prints_json_and_draws_the_tests(command, tmp_path):
         assert found["intervals"][key][0] < found[key] < found["intervals"][key][1]
     assert "$<b>_$ [MPa]" in list(ElementTree.parse(tmp_path / found["plot"]).getroot().itertext())
     assert "format" in command("fit", EXAMPLE, "--plot", "tests.csv", status=2).err
+    assert "Keep one" in command("fit", EXAMPLE, "--plot", "a.png", "--no-plot", status=2).err

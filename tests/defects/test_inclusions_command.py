@@ -154,3 +154,11 @@ def test_the_required_cleanliness_equals_its_closed_form():
     rough = {"material.weibull_surface": SURFACE, "assessment.model": ["weibull", "defects"]}
     assert required_cleanliness(setup, 0.99, rough)["verdict"] == "none"
     assert required_cleanliness(setup, 0.99, {"load.0.amplitude": 100})["verdict"] == "any"
+
+
+def test_no_flag_is_ignored_in_silence(ask, command):
+    found = ask("size [um]\n" + "\n".join(map(str, MAXIMA)), "--option", "A", "--target-area", 500)
+    assert "Option A does not use --target-area." in found["warnings"]
+    fracture = ("inclusions", "--stress", 900, "--hardness", 700, "--mean-stress-sensitivity", 0.4)
+    assert "no oxide" in command(*fracture, "--grain-number", 3, "--kind", "oxide", status=2).err
+    assert "--column" in command(*fracture, "--size", "30um", "--column", "g", status=2).err

@@ -55,6 +55,7 @@ def test_a_loop_without_area_gives_no_friction(command):
         (0 * loop(2e5, 0.1), [], "no loop"),
         (loop(2e5, 0.1), ["--contact-force", 1e5], "misses the contact force"),
         (loop(2e5, 0.1), ["--young", 0], "--young"),
+        (loop(2e5, 0.1), ["--young", 206], "206 GPa as 206000"),
     ],
 )
 def test_faults(command, rows, options, message):
