@@ -114,14 +114,6 @@ class SpurGear:
         """The circle on which a pulsator's jaws touch, if they span this many teeth."""
         return math.hypot(self.base_diameter, self.span(teeth))
 
-    def contact_ratio(self, mate: "SpurGear", centre_distance: float) -> float:
-        bases = (self.base_diameter + mate.base_diameter) / 2
-        if not centre_distance > bases:
-            raise InputError(f"The centre distance must exceed the sum of the base radii, {bases:.4g} mm.")
-        reach = sum(math.sqrt(gear.tip_diameter**2 - gear.base_diameter**2) / 2 for gear in (self, mate))
-        path = reach - math.sqrt(centre_distance**2 - bases**2)
-        return path / (math.pi * self.base_diameter / self.teeth)
-
     def section(self, load_diameter: float) -> RootSection:
         """The root section for a load on this circle."""
         if not max(self.base_diameter, self.root_diameter) < load_diameter <= self.tip_diameter:

@@ -56,10 +56,6 @@ class DiscSpring:
         smooth = self._stiffness * deflection * (left * (left + deflection / 2) + self.thickness**2)
         return smooth / (1 - 2 * friction * (left + self.thickness) / self._span)
 
-    def stack_force(self, deflection: float, count: int, face_friction: float, edge_friction: float) -> float:
-        """Of springs nested in parallel. Both friction terms are negative on unloading; eq. 2.33."""
-        return count * self.force(deflection) / (1 - face_friction * (count - 1) - edge_friction)
-
     @property
     def peak_deflection(self) -> float:
         """Where the force has its maximum and the spring snaps through; infinite for a low cone."""
@@ -96,11 +92,6 @@ class DiscSpring:
         pivot = self._span / (2 * math.log(self.outer_diameter / self.inner_diameter))
         arm = (pivot - radius) * (2 * self.cone_height - deflection) / self._span + height
         return -2 * deflection / self._span * self.young / (1 - self.poisson**2) * arm / radius
-
-    def reference_stresses(self, lower: float, upper: float, gamma: float = 0.5) -> tuple[float, float]:
-        """The classic measure for a cycle between two forces, at the edges II and III; eq. 2.34."""
-        low, high = (self.stresses(self.deflection(force)) for force in (lower, upper))
-        return high.bottom_inner - gamma * low.bottom_inner, high.bottom_outer - gamma * low.bottom_outer
 
     @property
     def _span(self) -> float:

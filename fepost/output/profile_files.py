@@ -10,10 +10,10 @@ import numpy as np
 
 from fepost.core.atomic import write_files
 from fepost.core.errors import InputError
-from fepost.core.numbers import is_number, read_number
+from fepost.core.numbers import is_number
 from fepost.core.tables import Column, Table
 from fepost.core.tables.cells import read_cells
-from fepost.core.tables.rows import Stored
+from fepost.core.tables.rows import number_in
 from fepost.job.keys.profile import ProfileKeys
 from fepost.job.profile_validity import Beneath, doubts_about_balance, doubts_about_end
 from fepost.job.profiles import estimate_of, specimen_of, treated
@@ -66,7 +66,7 @@ def _with_other_columns(
     for header in table.ignored:
         texts = cells.texts.get(header, [])
         try:
-            values = np.array([float(t) if type(t) is Stored else read_number(t, notation) for t in texts])
+            values = np.array([number_in(text, notation) for text in texts])
         except InputError:
             for depth, text in zip(table.columns["depth"].round(9), texts, strict=True):
                 words.setdefault(header, {}).setdefault(depth, []).append(text)

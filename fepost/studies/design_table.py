@@ -7,10 +7,10 @@ from pathlib import Path
 from typing import Any
 
 from fepost.core.errors import InputError, listing
-from fepost.core.numbers import Notation, find_notation, is_number, read_number
+from fepost.core.numbers import Notation, is_number
 from fepost.core.tables import MAX_BYTES
 from fepost.core.tables.headers import bare_unit
-from fepost.core.tables.rows import Row, Stored, text_rows, workbook_rows
+from fepost.core.tables.rows import Row, notation_of, number_in, text_rows, workbook_rows
 from fepost.core.text import decode, read_bytes
 from fepost.job.overrides import parse_setting
 from fepost.studies.designs import Variants, check_count
@@ -35,9 +35,7 @@ def read_design(
                 cause = f"the header has {len(header.cells)} columns, but this row fills {filled}"
                 remedy = "Fill every cell. With decimal commas, separate the columns by semicolons"
                 raise InputError(cause, remedy, place=f"line {row.line}")
-        notation = find_notation(cell for row in body for cell in row.cells if type(cell) is not Stored)
-        if separator == "," and not notation.decimal:
-            notation = Notation(frozenset("."), notation.grouping)
+        notation = notation_of((cell for row in body for cell in row.cells), separator)
         factors = [_column(header, body, index, notation) for index in range(len(header.cells))]
     except InputError as fault:
         raise fault.at(path) from None
@@ -75,22 +73,18 @@ def _column(header: Row, body: list[Row], index: int, notation: Notation) -> Fac
         for row in body:
             line, cell = row.line, row.cells[index]
             values.append(
-                float(f"{scale * _number(cell, notation):.15g}") if unit else _value(cell, notation)
+                float(f"{scale * number_in(cell, notation):.15g}") if unit else _value(cell, notation)
             )
     except InputError as fault:
         raise fault.at(None, f"line {line}, column '{key}'") from None
     return Factor(key, values, None, base)
 
 
-def _number(cell: str, notation: Notation) -> float:
-    return float(cell) if type(cell) is Stored else read_number(cell, notation)
-
-
 def _value(cell: str, notation: Notation) -> Any:
     if re.fullmatch(r"[-+]?[0-9]{1,18}", cell):
         return int(cell)
     if is_number(cell):
-        return _number(cell, notation)
+        return number_in(cell, notation)
     if cell.lower() in ("true", "false"):  # spreadsheets write capitals
         return cell.lower() == "true"
     value = parse_setting(f"cell={cell}")[1]

@@ -3,6 +3,7 @@
 import csv
 from pathlib import Path
 
+import numpy as np
 import pytest
 from pytest import approx
 
@@ -50,7 +51,9 @@ def test_the_geometry_table(name):
 
 
 def test_the_pair_and_the_clamped_gear():
-    assert gear("pinion").contact_ratio(gear("wheel"), 91.5) == approx(1.24, abs=0.005)
+    tip, base = np.array([(cut.tip_diameter, cut.base_diameter) for cut in map(gear, ("pinion", "wheel"))]).T
+    path = np.sqrt(tip**2 - base**2).sum() / 2 - np.sqrt(91.5**2 - base.mean() ** 2)  # of contact
+    assert path / (np.pi * base[0] / gear("pinion").teeth) == approx(1.24, abs=0.005)
     cut = gear("m5_b30")
     section = cut.section(cut.clamped_diameter(4))
     assert section.load_angle == approx(3 * 180 / 24)  # half the angle between the outer teeth

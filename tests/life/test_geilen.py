@@ -103,11 +103,16 @@ def test_almen_and_laszlo(row):
 
 
 def test_his_disc_spring_example():
+    def reference_stresses(spring):
+        """At the edges II and III, from 4 to 16 kN; eq. 2.34."""
+        low, high = (np.array(spring.stresses(spring.deflection(force))) for force in (4000, 16_000))
+        return (high - 0.5 * low)[1:3]
+
     with pytest.warns(UserWarning, match="past flat"):
-        found = SPRING.reference_stresses(4000, 16_000)
-        preset = DiscSpring(50, 18.4, 2.5, 1.6, 197_500).reference_stresses(4000, 16_000)
+        found = reference_stresses(SPRING)
+        preset = reference_stresses(DiscSpring(50, 18.4, 2.5, 1.6, 197_500))
     assert found == approx([float(row[9]) for row in rows("source_disc_spring_example")], abs=1)
-    assert np.array(preset) * 206 / 197.5 == approx([3770.62, 1747.12], abs=0.01)
+    assert preset * 206 / 197.5 == approx([3770.62, 1747.12], abs=0.01)
 
 
 def test_the_stress_field_snap_through_and_friction():
@@ -119,7 +124,6 @@ def test_the_stress_field_snap_through_and_friction():
         high.deflection(3200)
     edge = 2 * 0.175 * (0.4 + 2.5) / 31.6
     assert SPRING.force(1.2, 0.175) == approx(9315.09 / (1 - edge))
-    assert SPRING.stack_force(1.2, 3, -0.02, -edge) == approx(3 * 9315.09 / (1.04 + edge))
 
 
 def test_the_synthetic_lines():

@@ -52,25 +52,25 @@ def tensors(seed, points, loads):
     return 100 * np.random.default_rng(seed).normal(size=(points, loads, 6))
 
 
+def classes_over_every_cycle(name, rule, signal, points, sign=1):
+    """The needed strengths' ratio, at points with a random load and residual stress."""
+    miner, inner = Miner(6, 1e6, rule), criterion(name)
+    load = Load(sign, 0, wave=Wave.even((sign * signal).tolist()))
+    wrapped, loading = posed([load], inner, miner, jumps=name == "von-mises")
+    units, residual = tensors(1, points, 1), tensors(2, points, 1)[:, 0]
+    counts, every = rainflow(signal, repeating=True), []
+    for unit, static in zip(units[:, 0], residual, strict=True):
+        amplitude = np.outer(counts.amplitude, unit)
+        stress = inner.evaluate(amplitude, np.outer(counts.mean, unit) + static).stress
+        every.append(np.minimum(stress, 2 * inner.evaluate(amplitude, 0 * amplitude).stress))
+    exact = miner.strength(np.array(every), counts.number[None], 1e8 / len(counts.number))[0]
+    return evaluate(wrapped, Cycle(loading, units), 1, residual=residual).stress / exact
+
+
 @pytest.mark.parametrize(("rule", "within"), [("original", 0.01), ("elementary", 0.003), ("haibach", 0.003)])
 @pytest.mark.parametrize(("name", "sign"), [("von-mises", 1), ("dang-van", -1)])
 def test_classes_need_the_strength_that_all_cycles_need(rule, within, name, sign):
-    signal, miner, inner = noise(0, 20_000, 0.9) + 1, Miner(6, 1e6, rule), criterion(name)
-    load = Load(sign, 0, wave=Wave.even((sign * signal).tolist()))
-    wrapped, loading = posed([load], inner, miner, jumps=name == "von-mises")
-    units, residual = tensors(1, 5, 1), tensors(2, 5, 1)[:, 0]
-    counts = rainflow(signal, repeating=True)
-    for unit, static, found in zip(
-        units[:, 0],
-        residual,
-        evaluate(wrapped, Cycle(loading, units), 1, residual=residual).stress,
-        strict=True,
-    ):
-        amplitude = np.outer(counts.amplitude, unit)
-        stress = inner.evaluate(amplitude, np.outer(counts.mean, unit) + static).stress
-        stress = np.minimum(stress, 2 * inner.evaluate(amplitude, 0 * amplitude).stress)
-        expected = miner.strength(stress[None], counts.number[None], 1e8 / len(stress))[0]
-        assert found == approx(expected[0], rel=within)
+    assert classes_over_every_cycle(name, rule, noise(0, 20_000, 0.9) + 1, 5, sign) == approx(1, rel=within)
 
 
 def worst_plane(units, signals, miner, passes):
@@ -82,16 +82,21 @@ def worst_plane(units, signals, miner, passes):
     return (damage * passes / miner.knee) ** (1 / miner.slope)
 
 
-@pytest.mark.parametrize("channels", [2, 3, 5])
-def test_several_signals_are_counted_on_the_most_damaged_plane(channels):
-    signals = np.column_stack([noise(i, 600, (0.95, 0, 0.6)[i % 3]) for i in range(channels)])
+def chosen_over_worst_plane(channels, steps, points):
+    """The needed strengths' ratio, for signals that differ in their frequencies."""
+    signals = np.column_stack([noise(i, steps, (0.95, 0, 0.6)[i % 3]) for i in range(channels)])
     signals /= signals.std(axis=0)
     miner, inner = Miner(5, 1e6, "elementary"), by_name("max-principal", mean_stress_sensitivity=0)
     wrapped, loading = posed([history(signal) for signal in signals.T], inner, miner)
-    units = tensors(channels, 3, channels)
-    expected = [worst_plane(own, signals, miner, 1e8 / wrapped.per_pass) for own in units]
+    units = tensors(channels, points, channels)
+    exact = [worst_plane(own, signals, miner, 1e8 / wrapped.per_pass) for own in units]
+    return evaluate(wrapped, Cycle(loading, units), 1).stress / exact
+
+
+@pytest.mark.parametrize("channels", [2, 3, 5])
+def test_several_signals_are_counted_on_the_most_damaged_plane(channels):
     # The criterion finds each class its own plane, near the counted one. That errs on the safe side.
-    ratio = evaluate(wrapped, Cycle(loading, units), 1).stress / expected
+    ratio = chosen_over_worst_plane(channels, 600, 3)
     assert (ratio > 0.998).all() and (ratio < 1.03).all()
 
 
