@@ -42,29 +42,31 @@ MEMBERS = {
 }
 FILES = {"job": fepost.Job, "card": Card, "study": Study, "study vary": SpreadSpec, "series": Plan}
 PRINTED = (
-    "info bar-2d.dat",
-    "convert bar-2d.dat -o bar.vtu",
-    "study study.toml --no-report",
-    "fit tests.csv --no-plot",
-    "calibrate specimen.toml --limit 304 --scatter 1.18",
-    "materials",
-    "contact --radius 20 --pressure 1000",
-    "profile etched.csv --shape bar --size 6 --correct-removal --balance -o bar.csv",
-    "roughness turned.csv --tensile-strength 1000",
-    "inclusions sections.csv --area 150",
-    "modulus disc_spring_tested.csv disc_spring_model.csv --friction 0.175",
+    ("info", "info bar-2d.dat"),
+    ("convert", "convert bar-2d.dat -o bar.vtu"),
+    ("study", "study study.toml --no-report"),
+    ("study", "study study-life.toml --no-report"),
+    ("study", "study study-spring.toml --no-report"),
+    ("selection", "study selection.toml --no-report"),
+    ("fit", "fit tests.csv --no-plot"),
+    ("calibrate", "calibrate specimen.toml --limit 304 --scatter 1.18"),
+    ("several", "calibrate several.toml"),
+    ("materials", "materials"),
+    ("contact", "contact --radius 20 --pressure 1000"),
+    ("profile", "profile etched.csv --shape bar --size 6 --correct-removal --balance -o bar.csv"),
+    ("roughness", "roughness turned.csv --tensile-strength 1000"),
+    ("inclusions", "inclusions sections.csv --area 150"),
+    ("fracture", "inclusions --stress 900 --size 30um --hardness 750 --mean-stress-sensitivity 0.43"),
+    ("modulus", "modulus disc_spring_tested.csv disc_spring_model.csv --friction 0.175"),
 )
 # What lies beneath these keys varies with the input.
 OPAQUE = ("files", "settings", "micro_notch_method")
+# Of what is printed, the keys at the top are promised, and those beneath these.
 NESTED = (
-    "frames.",
-    "rows.",
-    "intervals.",
-    "micro_notch.",
-    "normal.",
-    "weibull_volume.",
-    "defects.",
-)  # if printed
+    *("frames", "intervals", "micro_notch", "normal", "weibull_volume", "defects"),
+    *("parameters", "series", "leave_one_out", "part"),
+    *("rows", "sensitivities", "lines", "predictions", "levels", "stepwise"),
+)
 
 
 def signature(name, function):
@@ -141,11 +143,11 @@ def result_names():
 
 
 def printed_names():
-    for command in map(str.split, PRINTED):
+    for name, command in PRINTED:
         with contextlib.redirect_stdout(io.StringIO()) as printed:
-            app([*command, "--json"], standalone_mode=False)
+            app([*command.split(), "--json"], standalone_mode=False)
         keys = keys_in(json.loads(printed.getvalue()))
-        yield from (f"{command[0]} {key}" for key in keys if "." not in key or key.startswith(NESTED))
+        yield from (f"{name} {key}" for key in keys if "." not in key or key.partition(".")[0] in NESTED)
 
 
 GROUPS = {
@@ -170,7 +172,7 @@ def promised(group=""):
 
 @pytest.mark.parametrize("group", GROUPS)
 def test_no_promised_name_is_gone(group):
-    """The stored jobs, card and study are run for their names, so they must open too."""
+    """The stored jobs, card and studies are run for their names, so they must open too."""
     assert promised(group)
     assert sorted(promised(group) - present(group)) == []
 
