@@ -1,5 +1,6 @@
 """Timing that the benchmarks share."""
 
+import compileall
 import os
 import subprocess
 import sys
@@ -27,6 +28,9 @@ class Cost(NamedTuple):
 
 def cost(arguments: list[str], folder: Path, environment: Mapping[str, str]) -> Cost:
     """Of a new Python process with these arguments."""
+    compileall.compile_dir(
+        Path(__file__).parents[1] / "fepost", quiet=1
+    )  # as pip does, and did for the peers
     command = [sys.executable, "-c", _MEASURE, sys.executable, *arguments]
     done = subprocess.run(
         command, cwd=folder, env={**os.environ, **environment}, capture_output=True, text=True

@@ -23,7 +23,7 @@ _ORDERS = (1, 2, 3, 5, 8, 12, 20)
 # A cell with more samples is refined no further. A few cells, as in a very coarse mesh, may have more.
 _MOST_IN_CELL, _MOST_IN_FEW_CELLS, _FEW_SAMPLES = 20_000, 400_000, 3_000_000
 _MOST_SAMPLES = 40_000_000  # in all; past it the error is reported as it stands
-_BLOCK = 40_000  # samples made at once, roughly
+_BLOCK = 100_000  # samples made at once, roughly
 _WORTH_THREADS = 100_000  # samples
 _CLAIMING = Lock()
 _FIRST_CELLS = 64

@@ -1,5 +1,6 @@
 """Settings for the whole process, which only the command line asks for."""
 
+import atexit
 import ctypes
 import gc
 import os
@@ -12,6 +13,7 @@ _TRIM_THRESHOLD, _TOP_PAD, _MMAP_THRESHOLD, _ARENA_MAX = -1, -2, -3, -8  # glibc
 
 def tune_process() -> None:
     gc.set_threshold(100_000)  # importing makes many objects and little garbage
+    atexit.register(gc.freeze)  # or Python spends half a second on garbage that ends with it anyway
     # Blocks run side by side, and idle threads of the kernels or of BLAS would spin on their cores.
     os.environ.setdefault("OMP_WAIT_POLICY", "passive")
     threadpool_limits(1, "blas")

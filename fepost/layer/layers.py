@@ -8,8 +8,8 @@ from itertools import pairwise
 import numpy as np
 
 from fepost.core.arrays import Field, Index, Mask
-from fepost.core.tensors import dyad, normal_stress
-from fepost.layer.directions import surface_axes, unit_tensors
+from fepost.core.tensors import normal_stress
+from fepost.layer.directions import plane_stress, surface_axes, unit_tensors
 from fepost.layer.layer import Layer, feet
 from fepost.layer.values import LayerValues
 from fepost.mesh.body import UnitField
@@ -38,22 +38,24 @@ class LayerState:
     @cached_property
     def _axes(self) -> tuple[Field, Field, Mask]:
         rows = self.stressed
+        if self.owner is None and self.layers:
+            return surface_axes(self.layers[0].directions, self.foot(rows), self.normal.take(rows, axis=0))
         first, second, settled = np.zeros((len(rows), 3)), np.zeros((len(rows), 3)), np.zeros(len(rows), bool)
         for i, layer in enumerate(self.layers):
-            own = slice(None) if self.owner is None else self.owner[rows] == i
+            assert self.owner is not None
+            own = self.owner[rows] == i
             first[own], second[own], settled[own] = surface_axes(
                 layer.directions, self.foot(rows[own]), self.normal[rows[own]]
             )
         return first, second, settled
 
     def _along_axes(self, pair: Field) -> Field:
-        pair = pair[:, self.stressed]
+        pair = pair.take(self.stressed, axis=1)
         return np.where(self._axes[2], pair, (pair[0] + pair[1]) / 2)
 
     def residual_tensor(self) -> Field:
         first, second, _ = self._axes
-        along_first, along_second = self._along_axes(self.values.residual)[..., None]
-        tensor = along_first * dyad(first) + along_second * dyad(second)
+        tensor = plane_stress(first, second, *map(np.copy, self._along_axes(self.values.residual)))
         return tensor if self.values.tensor is None else tensor + self.values.tensor[self.stressed]
 
     def residual_trace(self) -> Field:
@@ -105,7 +107,7 @@ class Layers:
         position, depth, normal = samples.position, samples.depth, samples.normal
 
         def foot(rows: Index) -> Field:
-            return position[rows] + depth[rows, None] * normal[rows]
+            return position.take(rows, axis=0) + depth[rows, None] * normal.take(rows, axis=0)
 
         if not self.layers:
             values, owner = Layer().at(samples), None

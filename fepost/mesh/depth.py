@@ -1,4 +1,4 @@
-"""Depth below the curved free surface, through a tree of boxes around its faces."""
+"""Depth below the curved free surface, through trees of boxes around its faces."""
 
 from typing import NamedTuple
 
@@ -6,11 +6,11 @@ import numpy as np
 from numba import njit, prange
 
 from fepost.core.arrays import Field, Index, Mask
+from fepost.mesh.box_tree import DEEPEST, grow_tree
 from fepost.mesh.faces import Faces
 from fepost.mesh.projection import Vector, dot, project
 from fepost.mesh.quadrature import lattice
 
-_LEAF = 4
 _RUN = 256  # points per task; each starts from its predecessor's face
 _ON_SURFACE = 1e-7  # depth, over the face's radius, that is rounding
 
@@ -35,9 +35,11 @@ class DepthGauge:
         # Between the sampled points a parabola rises by less than a sixteenth of its height.
         thickness = 1.1 * np.abs(height).max(axis=1)
         sides = _sides(faces, offset, across)
-        self._prisms = np.column_stack([faces.centre, faces.normal, 1.02 * across, thickness, sides])
-        margin = (0.02 * across + 0.1 * thickness)[:, None]
-        self._leaves, self._boxes = _tree(faces.centre, hull.min(axis=1) - margin, hull.max(axis=1) + margin)
+        prisms = np.column_stack([faces.centre, faces.normal, 1.02 * across, thickness, sides])
+        bulge = np.abs(faces.patches[:, 3:]).sum(axis=1) / 32  # in each coordinate, between those points
+        boxes = np.hstack([hull.min(axis=1) - bulge, hull.max(axis=1) + bulge])
+        order, *forest = _forest(faces.normal, boxes)
+        self._tables = (order, faces.patches[order], faces.triangular[order], prisms[order], *forest)
 
     def nearest(self, position: Field) -> Nearest:
         return self._search(position, np.zeros((0, 3)), np.full(len(position), np.inf))
@@ -47,20 +49,10 @@ class DepthGauge:
         return self._search(position, normal, within).face >= 0
 
     def _search(self, position: Field, against: Field, within: Field) -> Nearest:
-        count, faces = len(position), self._faces
+        count = len(position)
         found = Nearest(within.copy(), np.zeros((count, 3)), np.full(count, -1, np.int32))
-        if len(faces):
-            position, against = np.ascontiguousarray(position), np.ascontiguousarray(against)
-            _search(
-                position,
-                against,
-                faces.patches,
-                faces.triangular,
-                self._prisms,
-                self._leaves,
-                self._boxes,
-                *found,
-            )
+        if len(self._faces):
+            _search(np.ascontiguousarray(position), np.ascontiguousarray(against), *self._tables, *found)
         return found
 
 
@@ -93,25 +85,18 @@ def _sides(faces: Faces, offset: Field, across: Field) -> Field:
     return np.concatenate([outward, reach[..., None]], axis=2).reshape(len(faces), 16)
 
 
-def _tree(centre: Field, low: Field, high: Field) -> tuple[Index, Field]:
-    """A complete binary tree in heap order, root at 1: the faces of each leaf, and every node's box."""
-    levels = max(0, int(np.ceil(np.log2(len(centre) / _LEAF))))
-    slots = _LEAF * 2**levels
-    order = np.arange(slots) * len(centre) // slots  # repeats fill the tree
-    for level in range(levels):
-        groups = order.reshape(2**level, -1)
-        widest = np.ptp(centre[groups], axis=1).argmax(axis=1)
-        halves = np.argpartition(centre[groups, widest[:, None]], groups.shape[1] // 2, axis=1)
-        order = np.take_along_axis(groups, halves, axis=1).ravel()
-    leaves = np.sort(order.reshape(-1, _LEAF), axis=1)
-    boxes = np.zeros((2 * len(leaves), 6))
-    boxes[len(leaves) :] = np.hstack([low[leaves].min(axis=1), high[leaves].max(axis=1)])
-    for level in reversed(range(levels)):
-        pairs = boxes[2 ** (level + 1) : 2 ** (level + 2)].reshape(-1, 2, 6)
-        boxes[2**level : 2 ** (level + 1)] = np.hstack(
-            [pairs[..., :3].min(axis=1), pairs[..., 3:].max(axis=1)]
-        )
-    return leaves, boxes
+def _forest(normal: Field, boxes: Field) -> tuple[Index, Index, Field, Index]:
+    """What `grow_tree` gives, and the roots: faces that look the same way share a tree, with flat boxes."""
+    way = np.hstack([normal, -normal]).argmax(axis=1)
+    trees, roots, faces = [], [0], 0
+    for rows in (np.flatnonzero(way == one) for one in np.unique(way)):
+        order, links, bounds = grow_tree(boxes[rows])
+        links += np.where(links[:, 1:] < 0, [roots[-1], 0], faces).astype(np.int32)
+        trees.append((rows[order], links, bounds))
+        roots.append(roots[-1] + len(links))
+        faces += len(rows)
+    order, links, bounds = map(np.concatenate, zip(*trees, strict=True))
+    return order, links, bounds, np.array(roots[:-1])
 
 
 @njit(inline="always")
@@ -138,42 +123,44 @@ def _to_prism(prisms: Field, face: int, point: Vector) -> float:
 def _search(
     position: Field,
     against: Field,
+    order: Index,
     patches: Field,
     triangular: Mask,
     prisms: Field,
-    leaves: Index,
+    links: Index,
     boxes: Field,
+    roots: Index,
     depth: Field,
     normal: Field,
     nearest: Index,
 ) -> None:
+    """Faces are counted in that ``order``."""
     for run in prange((len(position) + _RUN - 1) // _RUN):
-        stack = np.empty(64, np.int64)
-        hint = -1
+        stack, away = np.empty(DEEPEST + 8, np.int64), np.empty(DEEPEST + 8)
+        found = -1
         for i in range(run * _RUN, min(len(position), (run + 1) * _RUN)):
             point = (position[i, 0], position[i, 1], position[i, 2])
-            best, found = depth[i] ** 2, -1
+            best, hint, top = depth[i] ** 2, -1 if len(against) else found, 0
             gap = outward = (0.0, 0.0, 0.0)
-            if hint >= 0 and not len(against):
+            if hint >= 0:
                 gap, outward = project(patches, hint, triangular[hint], point)
-                best, found = dot(gap, gap), hint
-            stack[0], top = 1, 1
+                best = dot(gap, gap)
+            found = hint
+            for k in range(len(roots)):
+                stack[top], away[top] = roots[k], _to_box(boxes, roots[k], point)
+                top += away[top] < best
             while top:
                 top -= 1
-                node = stack[top]
-                if _to_box(boxes, node, point) >= best:
-                    continue
-                if node < len(leaves):
-                    closer = int(_to_box(boxes, 2 * node + 1, point) < _to_box(boxes, 2 * node, point))
-                    stack[top], stack[top + 1] = 2 * node + 1 - closer, 2 * node + closer
-                    top += 2
-                    continue
-                previous = -1
-                for k in range(_LEAF):
-                    face = leaves[node - len(leaves), k]
-                    if face in (previous, found) or _to_prism(prisms, face, point) >= best:
+                node, distance = stack[top], away[top]
+                while distance < best and links[node, 1] < 0:  # the nearer child now, the other later
+                    child = np.int64(links[node, 0])
+                    first, second = _to_box(boxes, child, point), _to_box(boxes, child + 1, point)
+                    node, distance = child + (second < first), min(first, second)
+                    stack[top], away[top] = 2 * child + 1 - node, max(first, second)
+                    top += away[top] < best
+                for face in range(links[node, 0], links[node, 1] if distance < best else 0):
+                    if face == hint or _to_prism(prisms, face, point) >= best:
                         continue
-                    previous = face
                     if len(against):
                         own = (against[i, 0], against[i, 1], against[i, 2])
                         if dot(own, (prisms[face, 3], prisms[face, 4], prisms[face, 5])) > -0.9:
@@ -181,8 +168,8 @@ def _search(
                     new_gap, new_outward = project(patches, face, triangular[face], point)
                     if dot(new_gap, new_gap) < best:
                         best, found, gap, outward = dot(new_gap, new_gap), face, new_gap, new_outward
-            hint = nearest[i] = found
             if found >= 0:
+                nearest[i] = order[found]
                 on_surface = best < (_ON_SURFACE * prisms[found, 6]) ** 2
                 depth[i] = 0.0 if on_surface else np.sqrt(best)
                 # Beneath a re-entrant edge the way out is not the normal of either face.

@@ -8,6 +8,7 @@ from fepost.core.arrays import Field, Index
 # The shape functions of every element are sums of these. Triangles and tetrahedra need only the first ten.
 _POWERS = "000 100 010 001 200 110 020 101 011 002 111 210 201 120 021 102 012 211 121 112"
 TERMS = [tuple(map(int, powers)) for powers in _POWERS.split()]
+_ONE, _TWO, _THREE = np.arange(1, 4, dtype=np.uint64)
 _RUN = 512  # points per task; neighbours mostly share an element and so its polynomial
 
 
@@ -92,16 +93,25 @@ def evaluate(
 
 @njit(cache=True, nogil=True, fastmath={"contract"})
 def weighted(values: Field, rows: Index, element: Index, weights: Field) -> Field:
-    result, own = np.empty((len(element), len(weights), values.shape[1])), np.empty(weights.shape[1])
+    """``(elements, points, columns)``. Four points at a time, so that no sum waits for another."""
+    count, nodes = weights.shape
+    result, padded = np.empty((len(element), count, values.shape[1])), np.zeros((nodes, count + 3))
+    for point in range(count):
+        for n in range(nodes):
+            padded[n, point] = weights[point, n]
     for i in range(len(element)):
-        for c in range(values.shape[1]):
-            for n in range(len(own)):
-                own[n] = values[rows[element[i], n], c]
-            for point in range(len(weights)):
-                total = 0.0
-                for n in range(len(own)):
-                    total += weights[point, n] * own[n]
-                result[i, point, c] = total
+        own = rows[element[i]]
+        for first in range(0, count, 4):
+            p = np.uint64(first)  # unsigned indices need no check of their sign
+            for c in range(values.shape[1]):
+                a = b = d = e = 0.0
+                for n in range(nodes):
+                    value = values[np.uint64(own[n]), c]
+                    a, b = a + padded[n, p] * value, b + padded[n, p + _ONE] * value
+                    d, e = d + padded[n, p + _TWO] * value, e + padded[n, p + _THREE] * value
+                sums = (a, b, d, e)
+                for k in range(min(4, count - first)):
+                    result[i, first + k, c] = sums[k]
     return result
 
 

@@ -189,7 +189,9 @@ class MeshBody(Body):
                 self.elements, elements[sliced], self._nodes.depth, self._nodes.depth_at, grading.breaks[-1]
             )
             parts.append(sliced_points(cells, np.array(grading.breaks), self._nodes.depth_at, rule, order))
-        element, natural, weight = map(np.concatenate, zip(*parts, strict=True))
+        element, natural, weight = (
+            parts[0] if len(parts) == 1 else map(np.concatenate, zip(*parts, strict=True))
+        )
         return self._samples(element, natural, weight, grading)
 
     def _samples(self, element: Index, natural: Field, weight: Field, grading: Grading) -> Samples:

@@ -1,6 +1,7 @@
 """Mirror planes and cuts: the flat faces of a model that are no surface of the part."""
 
 from dataclasses import dataclass
+from itertools import product
 
 import numpy as np
 
@@ -34,13 +35,20 @@ class Plane:
 
     def holds(self, faces: Faces) -> Mask:
         """The faces that lie in this plane."""
-        height = self.height(faces.elements.points[faces.nodes])
-        level = np.abs(faces.normal @ self.unit_normal) > 0.99
-        return level & (np.abs(height).max(axis=1) <= self.tolerance(faces.elements))
+        held = np.abs(faces.normal @ self.unit_normal) > 0.99
+        height = self.height(faces.elements.points.take(faces.nodes[held], axis=0))
+        held[held] = np.abs(height).max(axis=1) <= self.tolerance(faces.elements)
+        return held
 
     def divides(self, elements: Elements) -> bool:
-        height, tolerance = self.height(elements.points[elements.used_nodes]), self.tolerance(elements)
-        return bool(height.min() < -tolerance and height.max() > tolerance)
+        """Whether the model lies on both sides. Mostly its box tells that it does not."""
+
+        def straddles(points: Field) -> bool:
+            height, tolerance = self.height(points), self.tolerance(elements)
+            return bool(height.min() < -tolerance and height.max() > tolerance)
+
+        corners = np.array(list(product(*elements.box.T)))
+        return straddles(corners) and straddles(elements.points[elements.used_nodes])
 
     def tolerance(self, elements: Elements) -> float:
         """What six printed digits leave open, in the coordinates and in a typed plane."""

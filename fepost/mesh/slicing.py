@@ -16,6 +16,7 @@ from fepost.core.arrays import Field, Index
 from fepost.core.roots import roots
 from fepost.mesh.elements import Elements, at_points
 from fepost.mesh.quadrature import Rule, gauss
+from fepost.mesh.slicing_kernels import lines_through, points_along
 
 DepthAt = Callable[[Index, Field], Field]  # from element and natural coordinates
 
@@ -92,11 +93,8 @@ def sliced_points(
     line, low, high = _pieces(lines, breaks, depth_at)
     # One more Gauss point along the lines, since a slab's section grows with the square of the way.
     steps, weights = rule(1, 0, order + 1 if rule is gauss else min(order, 3))
-    t = low[:, None] + (high - low)[:, None] * steps.T
-    section = lines.weight[line]
-    weight = (high - low)[:, None] * weights * (section[:, :1] + t * (section[:, 1:2] + t * section[:, 2:]))
-    natural = lines.start[line, None] + t[..., None] * lines.way[line, None]
-    return np.repeat(lines.element[line], len(steps)), natural.reshape(-1, 3), weight.ravel()
+    natural, weight = points_along(*lines[1:], line, low, high, steps.flatten(), weights.copy())
+    return np.repeat(lines.element[line], len(steps)), natural, weight
 
 
 def _slabs(cells: Simplices, breaks: Field) -> list[tuple[Index, Field, Field]]:
@@ -141,14 +139,8 @@ def _lines(element: Index, top: Field, bottom: Field, rule: Rule, order: int) ->
             ],
         }[sides]
     ).swapaxes(1, 2)
-    change = bottom - top
-    way, out_of_plane = blend @ change, np.array([0, 0, sides == 2])
-    first, middle, last = (
-        np.abs((np.cross(by_u @ side, by_v @ side + out_of_plane) * way).sum(axis=2)) * weights
-        for side in (top, top + change / 2, bottom)
-    )
-    weight = np.stack([first, 4 * middle - 3 * first - last, 2 * (first + last) - 4 * middle], axis=2)
-    return Lines(np.repeat(element, len(u)), *(a.reshape(-1, 3) for a in (blend @ top, way, weight)))
+    arrays = (np.array(a, order="C") for a in (top, bottom - top, blend, by_u, by_v, weights))
+    return Lines(np.repeat(element, len(u)), *lines_through(*arrays))
 
 
 def _pieces(lines: Lines, breaks: Field, depth_at: DepthAt) -> tuple[Index, Field, Field]:
