@@ -9,6 +9,7 @@ from fepost.job.contact_schema import OIL_KEYS, ContactSpec
 TESTED_PRESSURE = (600, 1000)
 _THICK_FILM = 2.6e-3  # mm, where Rq is not known
 _THICK_RATIO = 3
+_ROUGH = {"rz": 0.02, "rq": 0.005}  # mm; from here on, it may as well be a polished surface's in µm
 _WIDEST = 0.1  # half width over the smaller radius
 _PLAUSIBLE_PRESSURE = (10, 6000)
 
@@ -53,6 +54,12 @@ def doubts_about_film(spec: ContactSpec, film: Film) -> Iterator[str]:
 
 
 def doubts_about_roughness(spec: ContactSpec, hertz: Hertz, film: Film | None) -> Iterator[str]:
+    for key, rough in _ROUGH.items():
+        if (value := getattr(spec, key) or 0) >= rough:
+            yield (
+                f"{key} is taken as {1000 * value:g} µm, since plain numbers are mm here. If "
+                f'{value:g} µm was meant, write "{value:g} um".'
+            )
     if film or spec.rz:
         yield from _untested("pressure", hertz.pressure, TESTED_PRESSURE, "MPa")
     if spec.distribution == "scaled":

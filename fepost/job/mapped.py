@@ -88,8 +88,11 @@ def build_field(
 
 
 def _key(spec: FieldSpec, part: type[SourceKeys], context: Context) -> Hashable:
-    file = locate(spec.file, context.folder) if isinstance(spec.file, str) else id(spec.file)
-    return part, file, spec.model_dump_json(include=set(part.model_fields) - {"file"})
+    file = locate(spec.file, context.folder) if isinstance(spec.file, str) else None
+    # A script may write the file anew between two assessments.
+    state = file.stat() if file and file.is_file() else None
+    version = (state.st_size, state.st_mtime_ns) if state else id(spec.file)
+    return part, file, version, spec.model_dump_json(include=set(part.model_fields) - {"file"})
 
 
 def _hardening(spec: FieldSpec, loaded: Loaded, warnings: list[str]) -> tuple[int, Law] | None:

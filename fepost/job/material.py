@@ -1,6 +1,6 @@
 """From ``[material]`` and its card to a criterion and a survival model."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import MISSING, fields
 from pathlib import Path
 from typing import Any
@@ -13,6 +13,7 @@ from fepost.core.shipped import shipped
 from fepost.criteria import CRITERIA
 from fepost.criteria.criterion import Criterion
 from fepost.defects.models import Defects
+from fepost.job.estimate import STRENGTH_TABLES
 from fepost.job.schema import Card, MaterialSpec, MaterialValues
 from fepost.job.toml_file import locate, read_toml
 from fepost.job.validation import validate
@@ -36,7 +37,11 @@ def find_card(name: str, folder: Path) -> Path:
 
 
 def material_values(
-    spec: MaterialSpec, card_file: Path | None, criterion: str, warnings: list[str]
+    spec: MaterialSpec,
+    card_file: Path | None,
+    criterion: str,
+    warnings: list[str],
+    models: Sequence[str] = (),
 ) -> tuple[MaterialValues, str | None]:
     """The card's general values, then its values for this criterion, then the job's own.
 
@@ -46,35 +51,50 @@ def material_values(
     calibrated = None
     if card_file:
         card = validate(Card, read_toml(card_file), card_file)
-        strengths = {name: s for name, values in card.criterion.items() if (s := _strength(values))}
+        strengths = {name: [*s.values()] for name, own in card.criterion.items() if (s := _strengths(own))}
         if criterion in strengths:
             calibrated = criterion
-        elif strengths and not _strength(card):
-            calibrated = min(strengths, key=strengths.__getitem__)
+        elif strengths and not _strengths(card):
+            calibrated = min(strengths, key=lambda name: strengths[name][0])
         tables = [card.criterion[name] for name in (calibrated, criterion) if name in card.criterion]
         sources = [card, *tables, spec]
-        if _strength(spec):
-            calibrated = None
-        elif calibrated not in (None, criterion):
-            warnings.append(
-                f"The card {card_file.stem} has no strengths for {criterion}. Its lowest are used, which "
-                f"were calibrated for {calibrated}, so the limit is only indicative."
-            )
     merged: dict[str, Any] = {}
     for source in sources:
         for key, value in source.model_dump(
             exclude_none=True, include=set(MaterialValues.model_fields)
         ).items():
             merged[key] = merged.get(key, {}) | value if isinstance(value, dict) else value
-    return MaterialValues.model_validate(merged), calibrated
+    values = MaterialValues.model_validate(merged)
+    own, used = _strengths(spec), _used(values, models or [default_model(values)])
+    lent = [key for key in used if key not in own]
+    if not (card_file and lent):
+        return values, None if own else calibrated
+    if lent == used and (idle := [*own, *["estimate"] * bool(spec.estimate)]):
+        warnings.append(
+            f"The strength is `{lent[0]}` of the card {card_file.stem}, and does not follow the job's "
+            f"`{idle[0]}`. If it should, remove the card, or choose the `model` that takes that key."
+        )
+    if calibrated not in (None, criterion):
+        warnings.append(
+            f"The card {card_file.stem} has no strengths for {criterion}. Its lowest are used, which "
+            f"were calibrated for {calibrated}, so the limit is only indicative."
+        )
+    return values, None if lent != used and calibrated == criterion else calibrated
 
 
-def _strength(values: MaterialValues) -> float | None:
-    """The one that stands for the material."""
-    weibull = [table.median for table in (values.weibull_volume, values.weibull_surface) if table]
-    return next(
-        filter(None, [values.normal.mean if values.normal else None, *weibull, values.fatigue_limit]), None
-    )
+def _strengths(values: MaterialValues) -> dict[str, float]:
+    """Those that are given, by key. The first stands for the material."""
+    found = {key: getattr(getattr(values, key), name, None) for key, name in STRENGTH_TABLES.items()}
+    return {key: value for key, value in (found | {"fatigue_limit": values.fatigue_limit}).items() if value}
+
+
+def _used(values: MaterialValues, models: Sequence[str | None]) -> list[str]:
+    """The keys of the strengths that these models take."""
+    given = list(_strengths(values))
+    plain = ["fatigue_limit"] if values.fatigue_limit else given[:1]
+    return [
+        key for key in given if key.split("_")[0] in models or (Deterministic.name in models and key in plain)
+    ]
 
 
 def default_model(values: MaterialValues) -> str | None:
@@ -165,7 +185,7 @@ def _weibull(values: MaterialValues, warnings: list[str]) -> SurvivalModel:
 def _deterministic(values: MaterialValues, warnings: list[str]) -> SurvivalModel:
     if values.fatigue_limit:
         return Deterministic(values.fatigue_limit)
-    for key in ("normal", "weibull_volume", "weibull_surface"):
+    for key in STRENGTH_TABLES:
         if table := getattr(values, key):
             strength = _complete(key, table)[0]
             warnings.append(

@@ -42,8 +42,9 @@ def build_materials(job: Job, folder: Path, mesh: Mesh, assessed: Mask, warnings
     criterion = criterion_type(job.assessment.criterion).name
     specs: dict[str, MaterialSpec] = dict(job.material.sets)
     of_element = _assign(list(specs), mesh, assessed) if specs else None
+    general = job.material.model_dump(exclude={"sets"}, exclude_none=True)
     if of_element is None or (of_element[assessed] == len(specs)).any():
-        if of_element is not None and not job.material.model_dump(exclude={"sets"}, exclude_none=True):
+        if of_element is not None and not general:
             (left,) = np.nonzero(assessed & (of_element == len(specs)))
             raise InputError(
                 f"{len(left)} elements are in none of these sets, such as {mesh.element_names(left[:1])[0]}",
@@ -51,6 +52,11 @@ def build_materials(job: Job, folder: Path, mesh: Mesh, assessed: Mask, warnings
                 place="material.sets",
             )
         specs[""] = job.material
+    elif general:
+        warnings.append(
+            f"Every assessed element is in one of [material.sets], which inherit nothing. So these keys of "
+            f"[material] are not used: {listing(general)}."
+        )
     built, cards, settings = [], [], job.material.model_dump(mode="json", exclude_none=True)
     models, calibrations, given, defects = job.assessment.models, [], [], []
     for model in models:
@@ -59,7 +65,7 @@ def build_materials(job: Job, folder: Path, mesh: Mesh, assessed: Mask, warnings
         try:
             card = find_card(spec.card, folder) if spec.card else None
             doubts: list[str] = []  # about the criterion and its strengths, which defects do not use
-            values, calibrated = material_values(spec, card, criterion, doubts)
+            values, calibrated = material_values(spec, card, criterion, doubts, models)
             given.append(values := with_estimates(values, criterion, warnings))
             models = models or (default_model(values) or _without_strength(job),)
             built.append([_material(values, criterion, m, doubts) for m in models if m != Defects.name])

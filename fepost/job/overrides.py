@@ -1,16 +1,18 @@
 """Changes to a job by dotted keys, such as ``layer.0.micro_notch.factor``."""
 
 import tomllib
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 from pydantic import BaseModel
 
-from fepost.core.errors import InputError
+from fepost.core.errors import InputError, suggest
+from fepost.job.values import Section
 
 # Setting one of a pair takes the other away.
 _EITHER = {"ratio": "mean", "mean": "ratio", "direction": "axis", "axis": "direction"}
 _LISTS = ("load", "layer")
+_FREELY_NAMED = ("sets", "constants")
 
 
 def plain(value: Any) -> Any:
@@ -31,6 +33,8 @@ def override(job: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, An
         if isinstance(changed.get(name), dict):
             changed[name] = [changed[name]]
     for key, value in changes.items():
+        if value is None and not _holds(changed, key):
+            continue
         *parents, last = key.split(".")
         section: Any = changed
         for part, following in zip(parents, [*parents[1:], last], strict=False):
@@ -47,6 +51,29 @@ def override(job: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, An
             if ".".join([*parents, other]) not in changes:
                 section.pop(other, None)
     return changed
+
+
+def _holds(section: Any, key: str) -> bool:
+    """A key that is not there needs no removing. But no schema would see a typo in it."""
+    parts = key.split(".")
+    for parent, part in zip(["", *parts], parts, strict=False):
+        if isinstance(section, dict):
+            section = section.get(part)
+        elif isinstance(section, list) and part == str(len(section)):
+            section = None
+        elif section is not None:
+            place = _place(section, part, key)
+            section = section[place]
+        named = part.isdecimal() or parent in _FREELY_NAMED
+        if section is None and not named and part not in (known := set(_keys(Section))):
+            raise InputError(f"'{part}' is not a known key", suggest(part, sorted(known)), place=key)
+    return section is not None
+
+
+def _keys(schema: type[Section]) -> Iterator[str]:
+    yield from schema.model_fields
+    for other in schema.__subclasses__():
+        yield from _keys(other)
 
 
 def _place(section: Any, part: str, key: str) -> Any:

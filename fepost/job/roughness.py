@@ -17,8 +17,6 @@ from fepost.topography.surface import MICRONS
 if TYPE_CHECKING:
     from fepost.topography.analysis import Analysis
 
-_FINEST = 0.05  # µm
-
 
 def build_finish(
     spec: RoughnessKeys, context: Context, place: str
@@ -133,10 +131,7 @@ def _roughness(spec: RoughnessSpec, context: Context, facts: dict[str, Any], dou
         if factors.lacking(spec.method, parameters):
             cause = f"the {spec.method} factor needs a valley radius, and the trace gives none"
             raise InputError(cause, "Measure a longer one, or choose fkm")
-    elif spec.Rz and spec.Rz < _FINEST:
-        doubts.append(
-            f"plain numbers are µm here, and an Rz of {spec.Rz:g} µm costs no strength. Is it in mm?"
-        )
+    doubts += spec.doubts_about_units()
     plain, metal = min(
         ((checked_factor(spec.method, parameters, m), m) for m in metals), key=lambda pair: pair[0]
     )

@@ -17,7 +17,9 @@ from fepost.topography.surface import MICRONS
 def survey(spec: SurveySpec) -> tuple[dict[str, Any], Analysis | None]:
     if not (spec.file or (spec.tensile_strength and spec.Rz and not spec.averaging)):
         raise InputError("there is no surface", "Name a measured file; or give --rz and --tensile-strength")
-    if not spec.tensile_strength and (spec.notch_factor or spec.stress_concentration):
+    if not spec.tensile_strength and (
+        spec.notch_factor or spec.stress_concentration or spec.group or spec.radius_from
+    ):
         raise InputError("the roughness factors need the tensile strength", "Add --tensile-strength")
     length = spec.averaging
     if isinstance(length, str):
@@ -27,7 +29,7 @@ def survey(spec: SurveySpec) -> tuple[dict[str, Any], Analysis | None]:
         figures, parameters = _measured(analysis, length), parameters_of(analysis, spec)
         warnings = list(analysis.warnings)
     else:
-        analysis, parameters, warnings = None, spec.parameters, []
+        analysis, parameters, warnings = None, spec.parameters, spec.doubts_about_units()
         figures = {name: parameters[name] for name in ("Ra", "Rz", "Rt", "Rv")}
     if strength := spec.tensile_strength:
         metal = factors.Metal(strength, fatigue_limit(spec.fatigue_limit, strength), spec.group or "steel")

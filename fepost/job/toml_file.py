@@ -9,7 +9,7 @@ from fepost.core.errors import InputError
 from fepost.core.text import read_text
 
 _QUOTED_PATH = re.compile(
-    r'(\b(?:results|mesh|file|profile|card|history|job|table)\s*=\s*)"([^"\n]*\\[^"\n]*)"'
+    r'(\b(?:results|mesh|file|profile|card|history|job|table|spectrum|field)\s*=\s*)"([^"\n]*\\[^"\n]*)"'
 )
 _ESCAPED = re.compile(r"(?:[^\\]|\\\\|\\u[0-9a-fA-F]{4})*")
 # Text pasted from a page has no-break spaces; within quotes they may be meant.

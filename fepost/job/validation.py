@@ -54,11 +54,12 @@ def _remedy_for_key(schema: type[BaseModel], parents: list[Any], key: str) -> st
     for name in parents:
         if field := section.model_fields.get(name):
             section = next(_sections(field.annotation), section)
-    for name, field in schema.model_fields.items():
-        for other in _sections(field.annotation):
-            if key in other.model_fields and other is not section:
-                return f"It belongs under [{name}]"
-    return suggest(key, section.model_fields)
+    homes = [
+        f"[{name}]"
+        for name, field in schema.model_fields.items()
+        if any(key in other.model_fields for other in _sections(field.annotation))
+    ]
+    return f"It belongs under {' or '.join(homes)}" if homes else suggest(key, section.model_fields)
 
 
 def _sections(annotation: Any) -> Iterator[type[BaseModel]]:

@@ -143,8 +143,15 @@ def doubts_about_outcome(
         yield f"The integration error on the stated load's risk may reach {outcome.risk_error:.0%}."
 
 
-def doubts_about_solver_points(problem: Problem) -> Iterator[str]:
+def doubts_about_solver_points(outcome: Outcome) -> Iterator[str]:
     """A layer is seen only if it changes slowly compared with the depth of the outermost points."""
+    problem, risk = outcome.problem, outcome.risk
+    skin = max(model.skin for model in problem.models)
+    if skin and risk["volume"] and not risk["surface"]:
+        yield (
+            f"No point with any risk is known to lie in the outer {skin:g} mm, so survival_surface reads 1, "
+            "and all risk counts as the volume's. That does not mean that the surface is safe."
+        )
     if np.isinf(finest := problem.layers.finest_depth):
         return
     if isinstance(body := problem.body, MeshBody):

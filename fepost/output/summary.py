@@ -34,7 +34,7 @@ def summarise(setup: Setup, outcome: Outcome) -> dict[str, Any]:
         error = _own_error(outcome, survivals)
     else:
         error = None if setup.mesh.cloud else _error_against_resolved(outcome, survivals)
-        warnings += doubts_about_solver_points(problem)
+        warnings += doubts_about_solver_points(outcome)
     warnings += doubts_about_outcome(outcome, survivals, error)
 
     total = sum(risk.values())

@@ -177,3 +177,9 @@ def test_a_doubtful_table_has_its_warnings(tmp_path):
     (tmp_path / "p.csv").write_text("x,pressure\n-350,800\n350,800\n")
     warnings = " ".join(figures(DRY, table=tmp_path / "p.csv")["warnings"])
     assert all(text in warnings for text in ("does not fall to zero", "Check the radii", "are multiplied by"))
+
+
+def test_a_roughness_in_the_other_commands_unit_is_doubted(command):
+    film = ("--radius", 20, "--pressure", 1000, "--speed", 4, "--oil", "FVA3A", "--temperature", 22)
+    assert "rq is taken as 50 µm" in command("contact", *film, "--rq", 0.05).out
+    assert "Rz is taken as 0.0063 µm" in command("roughness", "--rz", 0.0063, "--tensile-strength", 900).out

@@ -13,7 +13,8 @@ from fepost.job.values import Section
 from fepost.topography.factors import COMBINATIONS, GROUPS, METHODS, lacking
 from fepost.topography.surface import MICRONS
 
-PARAMETERS = ("Ra", "Rz", "Rt", "Rv", "valley_radius")
+# Each with the value up to which it may as well be that of a real surface in mm.
+PARAMETERS = {"Ra": 0.05, "Rz": 0.2, "Rt": 0.2, "Rv": 0.1, "valley_radius": 2.0}
 _SPELLINGS = {"hück": "hueck", "huck": "hueck", "din": "din743"}
 
 
@@ -86,6 +87,14 @@ class StatedKeys(Section):
     @property
     def parameters(self) -> dict[str, float | None]:
         return {name: getattr(self, name) for name in PARAMETERS}
+
+    def doubts_about_units(self) -> list[str]:
+        return [
+            f"{name} is taken as {value:g} µm, since plain numbers are µm here. If it is in mm, the factor "
+            f'is wrong: write "{value:g} mm".'
+            for name, value in self.parameters.items()
+            if value and value <= PARAMETERS[name]
+        ]
 
 
 class FactorKeys(MeasuredKeys, FilterKeys, StatedKeys):

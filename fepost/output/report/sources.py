@@ -80,6 +80,7 @@ def sources(setup: Setup, summary: dict[str, Any]) -> Iterator[tuple[str, str]]:
 def assumptions(setup: Setup, summary: dict[str, Any]) -> Iterator[str]:
     relaxation, life = summary.get("relaxation"), summary.get("life")
     yields = relaxation and relaxation["rule"] != "none"
+    heated = setup.job.relaxation and setup.job.relaxation.thermal
     solved = any(load.frames for load in setup.job.load)
     yield "The load's stress is as solved." if solved else "The load's stress is elastic."
     if "equilibrium" in summary:
@@ -89,7 +90,7 @@ def assumptions(setup: Setup, summary: dict[str, Any]) -> Iterator[str]:
     if yields:
         yield "Residual stress relaxes in the first cycles, by a local rule, and not thereafter."
     elif setup.job.layer:
-        yield "It relaxes by heat alone." if setup.job.relaxation and relaxation else "It does not relax."
+        yield "It relaxes by heat alone." if heated else "It does not relax."
     if life and life["required_cycles"]:
         yield f"Survival and load factors hold for a life of {life['required_cycles']:.4g} cycles."
     elif life or (setup.job.stressed_area and has_strength(summary)):
