@@ -55,6 +55,12 @@ class Specimen:
                 f"removing {depth[-1]:g} mm leaves nothing of a {self.shape} of {self.size:g} mm",
                 "Check the size and the unit of depth, and give measured rows alone",
             )
+        if depth[-1] > self.end * (1 + 1e-9):
+            table = table.warned(
+                f"the removal goes to {depth[-1]:g} mm, past the middle of a plate that is treated on both "
+                f"sides. Rows below {self.end:g} mm belong to the far side, but a job takes the last for the "
+                "core: leave them out, or check the size and the number of sides"
+            )
         left, step = np.maximum(outer - depth, 1e-12 * outer), np.diff(depth)
         slope = -np.diff(measured) / np.where(step > 0, step, 1)  # over what is left
         offset, logarithm = measured[:, 1:] - slope * left[1:], np.log(left[:-1] / left[1:])

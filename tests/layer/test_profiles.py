@@ -221,3 +221,10 @@ def test_a_fault_is_named_and_nothing_is_written(command, tmp_path, arguments, m
     profile(tmp_path, "hard.csv", depth=[0, 1], hardness=[700, 400])
     assert message in command("profile", "-o", "out.csv", *arguments, status=2).err
     assert not list(tmp_path.glob("out.*"))
+
+
+@pytest.mark.parametrize(("sides", "warned"), [(2, True), (1, False)])
+def test_removal_past_the_middle_of_a_plate(tmp_path, command, sides, warned):
+    plate = ("--shape", "plate", "--size", 0.35, "--sides", sides, "--correct-removal")
+    printed = command("profile", profile(tmp_path, **MEASURED), *plate, "-o", "out.csv")
+    assert ("past the middle" in printed.out) == warned
