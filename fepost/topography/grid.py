@@ -35,6 +35,10 @@ def from_points(x: Field, y: Field, z: Field) -> Surface:
 
 
 def from_axes(x: Field, y: Field, heights: Field) -> Surface:
+    if x[-1] < x[0]:
+        x, heights = x[::-1], heights[:, ::-1]
+    if y[-1] < y[0]:  # as in a picture
+        y, heights = y[::-1], heights[::-1]
     heights, along = _even(x, heights)
     heights, between = _even(y, heights.T)
     return Surface(heights.T, (between, along), (float(y[0]), float(x[0])))

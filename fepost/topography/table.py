@@ -126,7 +126,7 @@ def _spacing(block: Block, layout: Layout, shape: tuple[int, ...]) -> tuple[floa
 
 def _is_axis(values: Field) -> bool:
     steps = np.diff(values)
-    return len(steps) > 1 and bool(steps.min() > 0 and np.ptp(steps) < 0.2 * steps.mean())
+    return len(steps) > 1 and bool(np.ptp(steps) < 0.2 * abs(steps.mean()))
 
 
 def _matrix(block: Block, layout: Layout, warnings: list[str]) -> Surface:
@@ -141,6 +141,8 @@ def _matrix(block: Block, layout: Layout, warnings: list[str]) -> Surface:
             values = np.vstack([[np.nan, *top], values])
     z_unit = preamble.stated_unit(block.above, _NAMES["z"] + "|")
     if _is_axis(values[1:, 0]) and _is_axis(values[0, 1:]) and not abs(values[0, 0]) > 0:
+        if layout.spacing:
+            raise InputError("the table has positions of its own", "Remove the spacing")
         x_unit = preamble.stated_unit(block.above, _NAMES["x"]) or preamble.unit_in(corner)
         x_size, z_size = resolve_units([x_unit, z_unit], layout, warnings)
         heights = z_size * without_markers(values[1:, 1:], warnings)

@@ -145,3 +145,12 @@ def test_what_is_open_is_named(read, text, message):
 def test_bad_options(command, tmp_path, options, message):
     (tmp_path / "s.csv").write_text("x [um],z [um]\n" + rows("{},{}"))
     assert message in command("roughness", "s.csv", *options.split(), status=2).err
+
+
+def test_a_matrix_whose_positions_fall_as_in_a_picture(tmp_path):
+    framed = np.block([[np.zeros((1, 1)), X[None, :8]], [2.0 * np.arange(6)[::-1, None], MAP[::-1]]])
+    (path := tmp_path / "map.csv").write_text(matrix(",", framed))
+    surface = read_surface(path, Layout("um", "um"), [])
+    assert surface.heights == approx(MAP) and surface.step == approx((2, 0.5))
+    with pytest.raises(InputError, match="positions of its own"):
+        read_surface(path, Layout(z_unit="um", spacing=(0.5, 2)), [])
