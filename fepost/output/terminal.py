@@ -70,7 +70,7 @@ def _endurance(summary: dict[str, Any]) -> Iterator[RenderableType]:
         yield Text(f"Integration error on the factors: about {100 * summary['integration_error']:.2f} %.")
     if summary["hot_spots"]:
         yield ""
-        yield _hot_spots(summary["hot_spots"], "defects" in model_names(summary))
+        yield from _hot_spots(summary["hot_spots"][:_MOST_SPOTS], "defects" in model_names(summary))
 
 
 def verdict(summary: dict[str, Any]) -> str:
@@ -101,10 +101,6 @@ def coordinates(position: Iterable[float], digits: int = 4) -> str:
     return ", ".join(f"{round(x, 3) + 0:.{digits}g}" for x in position)
 
 
-def element_name(spot: dict[str, Any]) -> str:
-    return f"{spot['instance']}.{spot['element']}" if spot.get("instance") else str(spot["element"])
-
-
 def _limits(summary: dict[str, Any]) -> Table:
     amplitude = single_amplitude(summary)
     name = "pressure endured [MPa]" if "contact" in summary else "amplitude endured"
@@ -115,20 +111,26 @@ def _limits(summary: dict[str, Any]) -> Table:
     return limits
 
 
-def _hot_spots(spots: list[dict[str, Any]], by_mechanism: bool) -> Table:
-    """A terminal has no room for both the mechanism and the element."""
+def _hot_spots(spots: list[dict[str, Any]], by_mechanism: bool) -> Iterator[RenderableType]:
+    """A terminal has no room for both the mechanism and the element, nor for the element's instance."""
     second = "starts at" if by_mechanism else "element"
     listed = table("hot spot at [mm]", second, "depth [mm]", "stress [MPa]", "utilisation", "of risk")
-    for spot in spots[:_MOST_SPOTS]:
+    for spot in spots:
         listed.add_row(
             coordinates(spot["position"]),
-            Text(spot["mechanism"] if by_mechanism else element_name(spot)),
+            Text(spot["mechanism"] if by_mechanism else str(spot["element"])),
             _number(spot["depth"], 3),
             _number(spot["equivalent_stress"]),
             f"{spot['utilisation']:.3f}",
             "-" if spot["risk_share"] is None else f"{100 * spot['risk_share']:.0f} %",
         )
-    return listed
+    yield listed
+    instances = [spot["instance"] or "none" for spot in spots]
+    if not by_mechanism and any(spot["instance"] for spot in spots):
+        several = len(set(instances)) > 1
+        yield Text(
+            f"Instances, row by row: {', '.join(instances)}" if several else f"Instance: {instances[0]}"
+        )
 
 
 def _number(value: float | None, digits: int = 4) -> str:

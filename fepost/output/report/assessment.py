@@ -17,7 +17,7 @@ from fepost.output.report.plots import depth_plot, survival_plot
 from fepost.output.report.scene import scene
 from fepost.output.report.sources import assumptions, sources
 from fepost.output.report.statement import stated_loads, subject
-from fepost.output.terminal import coordinates, element_name, has_strength, method, single_amplitude, verdict
+from fepost.output.terminal import coordinates, has_strength, method, single_amplitude, verdict
 from fepost.output.topics import topics
 
 
@@ -74,4 +74,5 @@ def _spots(outcome: Outcome, summary: dict[str, Any]) -> Iterator[dict[str, Any]
         line = None if repeats else depth_line(outcome, spot)
         plot = depth_plot(line, spot, rank, finest) if line and line["depth"][-1] > 0 else None
         place = coordinates(row["position"], 7)
-        yield row | {"rank": rank, "place": place, "element": element_name(row), "plot": plot}
+        element = f"{row['instance']}.{row['element']}" if row["instance"] else row["element"]
+        yield row | {"rank": rank, "place": place, "element": element, "plot": plot}
