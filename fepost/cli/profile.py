@@ -2,20 +2,13 @@
 
 import json
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
+from fepost.cli.panels import naming_options, option
 from fepost.cli.shared import AsJson, show
 from fepost.core.errors import InputError
-
-
-def _option(panel: str, metavar: str, text: str) -> Any:
-    return typer.Option(help=text, metavar=metavar, rich_help_panel=panel, show_default=False)
-
-
-def _step(flag: str, text: str) -> Any:
-    return typer.Option(flag, help=text, rich_help_panel="Steps")
 
 
 def profile(
@@ -29,21 +22,25 @@ def profile(
         list[Path] | None,
         typer.Argument(help="Measurements over depth; several are repeats.", show_default=False),
     ] = None,
-    shape: Annotated[str | None, _option("Specimen", "plate|bar", "In a bar, residual_1 is axial.")] = None,
-    size: Annotated[str | None, _option("Specimen", "MM", "Thickness or diameter.")] = None,
-    sides: Annotated[int | None, _option("Specimen", "1|2", "Treated sides of a plate; 2.")] = None,
-    correct_removal: Annotated[bool, _step("--correct-removal", "Undo what layer removal did.")] = False,
-    balance: Annotated[bool, _step("--balance", "Continue to the core, without net force.")] = False,
-    balance_depth: Annotated[str | None, _option("Steps", "MM", "Where that ends; the middle.")] = None,
+    shape: Annotated[str | None, option("Specimen", "plate|bar", "In a bar, residual_1 is axial.")] = None,
+    size: Annotated[str | None, option("Specimen", "MM", "Thickness or diameter.")] = None,
+    sides: Annotated[int | None, option("Specimen", "1|2", "Treated sides of a plate; 2.")] = None,
+    correct_removal: Annotated[
+        bool, option("Steps", None, "Undo what layer removal did.", "--correct-removal")
+    ] = False,
+    balance: Annotated[
+        bool, option("Steps", None, "Continue to the core, without net force.", "--balance")
+    ] = False,
+    balance_depth: Annotated[str | None, option("Steps", "MM", "Where that ends; the middle.")] = None,
     peening: Annotated[
         tuple[str, str, str, str] | None,
-        _option("Estimate", "MPA MPA MM MM", "Surface, peak, its depth, reach."),
+        option("Estimate", "MPA MPA MM MM", "Surface, peak, its depth, reach."),
     ] = None,
     case_hardening: Annotated[
-        tuple[float, float, str] | None, _option("Estimate", "HV HV MM", "Surface, core, case depth.")
+        tuple[float, float, str] | None, option("Estimate", "HV HV MM", "Surface, core, case depth.")
     ] = None,
-    method: Annotated[str | None, _option("Estimate", "thomas|lang", "The hardness curve; thomas.")] = None,
-    limit_hardness: Annotated[float | None, _option("Estimate", "HV", "At the case depth; 550.")] = None,
+    method: Annotated[str | None, option("Estimate", "thomas|lang", "The hardness curve; thomas.")] = None,
+    limit_hardness: Annotated[float | None, option("Estimate", "HV", "At the case depth; 550.")] = None,
     as_json: AsJson = False,
 ) -> None:
     """Correct, balance, average or estimate a profile over depth."""
@@ -71,11 +68,8 @@ def profile(
         "balance": balance,
         "balance_depth": balance_depth,
     }
-    try:
+    with naming_options(keys):
         spec = validate(ProfileKeys, {key: value for key, value in keys.items() if value is not None}, None)
-    except InputError as fault:
-        flag = fault.place and "--" + fault.place.replace("_", "-").replace(".", ", ")
-        raise InputError(fault.cause, fault.remedy, place=flag) from None
     summary = write_profile(spec, out)
     if as_json:
         print(json.dumps(summary, indent=2))

@@ -1,24 +1,21 @@
 """``fepost roughness``."""
 
 import json
+from functools import partial
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
+from fepost.cli.panels import naming_options, option
 from fepost.cli.shared import AsJson, show, showing_progress
 from fepost.core.errors import InputError
 
 Given = str | None  # it may carry a unit
 
-
-def _in(panel: str) -> Any:
-    return lambda metavar, text, *names: typer.Option(
-        *names, help=text, metavar=metavar, rich_help_panel=panel, show_default=False
-    )
-
-
-_read, _filter, _peaks, _factors = map(_in, ("Reading", "Filtering", "Micro-notch", "Roughness factors"))
+_read, _filter, _peaks, _factors = (
+    partial(option, panel) for panel in ("Reading", "Filtering", "Micro-notch", "Roughness factors")
+)
 
 
 def roughness(
@@ -63,11 +60,8 @@ def roughness(
     from fepost.job.validation import validate
     from fepost.output.roughness_figures import render_survey
 
-    try:
+    with naming_options(given):
         spec = validate(SurveySpec, given, None)
-    except InputError as fault:
-        key = fault.place.partition(".")[0].lower().replace("_", "-")
-        raise InputError(fault.cause, fault.remedy, place=key and f"--{key}") from None
     if plot:
         from fepost.output.roughness_plot import check_plot_name, write_plot
 

@@ -7,10 +7,8 @@ import numpy as np
 
 from fepost.core.arrays import Field
 from fepost.core.errors import InputError
-from fepost.layer.measurements import COLUMNS, STRESSES, Measurements
+from fepost.layer.measurements import STRESSES, Measurements
 from fepost.layer.profile import HARDNESS_OFFSET, Profile
-
-__all__ = ["COLUMNS", "ProfileOptions", "as_profile"]
 
 _NEAR_ZERO = 0.1  # a surface value below this share of the peak cannot scale the scatter
 

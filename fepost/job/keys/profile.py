@@ -5,7 +5,6 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import BeforeValidator, Field, PlainSerializer, PlainValidator, model_validator
 
 from fepost.job import values as v
-from fepost.job.keys.relaxation import Stress
 from fepost.job.values import Section
 
 
@@ -22,8 +21,8 @@ def _files(value: Any) -> str | tuple[str, ...]:
 
 
 class PeeningSpec(Section):
-    surface: Stress
-    peak: Stress
+    surface: v.Stress
+    peak: v.Stress
     peak_depth: Annotated[v.Coordinate, Field(ge=0)]
     reach: v.Length
 

@@ -5,7 +5,6 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, Field
 
-from fepost.core import units
 from fepost.core.errors import InputError, listing
 from fepost.core.numbers import read_number
 from fepost.job import values as v
@@ -33,13 +32,10 @@ def _in(what: str, known: dict[str, float], zero: dict[str, float] | None = None
     return BeforeValidator(parse)
 
 
-Stress = Annotated[float, BeforeValidator(lambda value: units.parse(value, "stress"))]
-
-
 class ChabocheSpec(Section):
     initial_yield: v.Strength | None = None
     kinematic: Annotated[tuple[tuple[v.Strength, v.Deviation], ...], Field(max_length=12)] | None = None
-    saturation: Stress | None = None
+    saturation: v.Stress | None = None
     rate: v.Deviation | None = None
     young: v.Strength | None = None
     poisson: Annotated[v.Number, Field(ge=0, lt=0.5)] | None = None
