@@ -65,6 +65,8 @@ class Locator:
                 about[rows, 2], about[rows, 3] = ends - len(shape.nodes) * curved, ends
         order, links, bounds = grow_tree(boxes)
         self._elements, self._element, self._box = elements, np.append(among[order], -1), bounds[0]
+        self._place = np.empty(len(elements), np.int64)
+        self._place[among[order]] = np.arange(len(among))
         self._tables = (
             links,
             bounds,
@@ -89,9 +91,7 @@ class Locator:
 
     def natural(self, element: Index, position: Field) -> Field:
         """Of points in or near these elements; NaN where the element's map does not reach the point."""
-        place = np.empty(len(self._elements), np.int64)
-        place[self._element[:-1]] = np.arange(len(self._element) - 1)
-        found, natural = self._search(position, place[element])
+        found, natural = self._search(position, self._place[element])
         return np.where(found[:, None] >= 0, natural, np.nan)
 
     def _search(self, position: Field, given: Index) -> tuple[Index, Field]:
@@ -127,15 +127,19 @@ def _frames(shape: Shape, nodes: Field) -> Field:
 
 
 def values_at(
-    elements: Elements, values: Field, rows: Index, element: Index, natural: Field, order: Index
-) -> Field:
-    """As `Elements.interpolate`, for points that were put in this order; the values come in the first one."""
-    result = np.zeros((len(order), values.shape[1]))
+    elements: Elements,
+    values: Field,
+    rows: Index,
+    element: Index,
+    natural: Field,
+    order: Index,
+    result: Field,
+) -> None:
+    """As `Elements.interpolate`, into ``result[order]``, which holds zeros."""
     for shape, own in elements.by_shape(element):
         within, at, place = (a if len(own) == len(order) else a[own] for a in (element, natural, order))
         exponents, functions = shape.exponents.astype(np.uint8), np.ascontiguousarray(shape.coefficients.T)
         interpolate(np.ascontiguousarray(values), rows, within, at, place, exponents, functions, result)
-    return result
 
 
 def beyond(elements: Elements, element: Index, natural: Field) -> Field:

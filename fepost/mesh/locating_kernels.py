@@ -1,4 +1,8 @@
-"""Compiled parts of `Locator`: the inverse of an element's map, and the search among elements."""
+"""Compiled parts of `Locator`: the inverse of an element's map, and the search among elements.
+
+They sum only a shape's own terms. With the fixed polynomial of `element_kernels` the search takes up to 1.8
+times as long, and interpolating at few points in each element up to four times.
+"""
 
 import numpy as np
 from numba import njit
@@ -148,7 +152,7 @@ def search(
         first, size = last, min(size + (size // 2 + 1) * (3 * count < 2 * _CANDIDATES), _PACKET)
 
 
-@njit(cache=True, fastmath={"contract"})
+@njit(nogil=True, cache=True, fastmath={"contract"})
 def interpolate(
     values: Field,
     rows: Index,
@@ -159,10 +163,7 @@ def interpolate(
     functions: Field,
     result: Field,
 ) -> None:
-    """For points in elements of one shape. Their six or more values go to ``result[order]``.
-
-    Shape functions are quicker than each element's polynomial where an element has few points in a row.
-    """
+    """For points in elements of one shape. Their six or more values go to ``result[order]``."""
     count, at = len(functions), np.uint64  # an unsigned index is not tested for counting from the end
     term, power = np.empty(count), np.ones((3, 3))
     for i in range(len(order)):

@@ -8,6 +8,7 @@ import numpy as np
 
 from fepost.core.arrays import Field, Index
 from fepost.core.tensors import norm, to_matrix
+from fepost.core.threads import each, spans
 from fepost.mesh.depth import DepthGauge, Nearest
 from fepost.mesh.elements import Elements
 from fepost.mesh.faces import Faces, outer_faces
@@ -18,6 +19,7 @@ from fepost.mesh.mesh_body import MeshBody
 _ALIKE = 0.5  # cosine between the normals of two surfaces that are one
 _EXTRAPOLATED = 0.1  # in natural coordinates, how far beyond an element its own polynomial holds
 _BLOCK = 20_000  # elements
+_RUN = 16_384  # points
 
 
 class _Gauge(DepthGauge):
@@ -65,25 +67,31 @@ class MeshSource:
         return faces, DepthGauge(faces)
 
     def at(self, position: Field, depth: Field, normal: Field, by_depth: bool, max_gap: float) -> Mapped:
-        gap = np.full(len(position), np.nan)
-        if by_depth and len(self.body.surface):
-            position = self._beneath_own_surface(position, depth, normal, max_gap, gap)
-        order = self._locator.order(position)
-        element, natural = self._locator.find_in_order(position.take(order, axis=0))
-        distance = np.zeros(len(position))
-        if len(outside := np.flatnonzero(element < 0)):
-            rows = order[outside]
-            element[outside], natural[outside], distance[rows] = self._nearest(position[rows], by_depth)
-        values = values_at(self._elements, self.values, self._rows, element, natural, order)
-        return Mapped(values, distance, gap, position)
+        """Neighbours go together, in runs that stay in the cache: they share elements and faces."""
+        count, order = len(position), self._locator.order(position)
+        values, distance = np.zeros((count, self.values.shape[1])), np.zeros(count)
+        moves = by_depth and len(self.body.surface)
+        gap, moved = np.full(count, np.nan), np.empty((count, 3)) if moves else position
+
+        def task(run: slice) -> None:
+            rows = order[run]
+            at = position.take(rows, axis=0)
+            if moves:
+                way, gap[rows] = self._shift(at, depth[rows], normal.take(rows, axis=0), max_gap)
+                moved[rows] = at = at + way
+            element, natural = self._locator.find_in_order(at)
+            if len(out := np.flatnonzero(element < 0)):
+                element[out], natural[out], distance[rows[out]] = self._nearest(at[out], by_depth)
+            values_at(self._elements, self.values, self._rows, element, natural, rows, values)
+
+        each(task, spans(count, _RUN))
+        return Mapped(values, distance, gap, moved)
 
     def depth_at(self, position: Field) -> Field:
         return self._surface.nearest(position).depth
 
-    def _beneath_own_surface(
-        self, position: Field, depth: Field, normal: Field, max_gap: float, gap: Field
-    ) -> Field:
-        """Moves each point as far as the surface above it must move to meet the source's. Fills ``gap``."""
+    def _shift(self, position: Field, depth: Field, normal: Field, max_gap: float) -> tuple[Field, Field]:
+        """How the surface above each point must move to meet the source's, and the gap between them."""
         known = np.isfinite(depth)
         depth = np.where(known, depth, 0)
         foot = position + depth[:, None] * normal
@@ -97,11 +105,14 @@ class MeshSource:
             normal = normal.copy()
             normal[blind] = own.normal * side[:, None]
             foot[blind] += depth[blind, None] * normal[blind]
-        found = self._surface.alike(foot, normal, max_gap)
+        order = self._locator.order(foot)  # each search starts from the face of the one before
+        back = np.empty_like(order)
+        back[order] = np.arange(len(order))
+        found = self._surface.alike(foot.take(order, axis=0), normal.take(order, axis=0), max_gap)
+        found = Nearest(*(column.take(back, axis=0) for column in found))
         met = known & (found.face >= 0)
         way = (found.depth * met)[:, None] * found.normal
-        np.copysign(found.depth, np.einsum("nk,nk->n", way, normal), out=gap, where=met)
-        return position + way
+        return way, np.where(met, np.copysign(found.depth, np.einsum("nk,nk->n", way, normal)), np.nan)
 
     def _nearest(self, position: Field, by_depth: bool) -> tuple[Index, Field, Field]:
         faces, gauge = self._hull
