@@ -1,5 +1,6 @@
 """A user's load spectrum: levels, and how often each occurs."""
 
+import re
 from pathlib import Path
 from typing import NamedTuple
 
@@ -45,6 +46,7 @@ _COLUMNS = (
     Column("mean", None, ("mean load", "mean stress", "mittelwert", "mittellast", "mittelspannung")),
     Column("ratio", None, ("r", "stress ratio", "load ratio", "spannungsverhältnis")),
 )
+_PLAIN = re.compile(r"|1|#|n|l[ws]|ssp?|cyc(les?)?|counts?|zyklen|(last|schwing)spiele|anzahl", re.IGNORECASE)
 
 
 class Spectrum(NamedTuple):
@@ -71,6 +73,11 @@ def read_spectrum(path: Path, warnings: list[str]) -> Spectrum:
         raise InputError("there is no column of cycles", "Head it 'cycles', or 'cumulative'", path)
     if table.units.get(counted) == "%":
         warnings.append(f"{path.name} gives its cycles in per cent, so that one repeat is one cycle.")
+    elif not _PLAIN.fullmatch(unit := table.units.get(counted, "")):
+        cause = f"it is not clear how many cycles '{unit}' stands for"
+        raise InputError(
+            cause, "Give plain numbers of cycles, without that unit", path, f"column '{counted}'"
+        )
     for name in (size, counted):
         refuse(columns[name] < 0, f"'{name}' is negative", "Give it without a sign")
     amplitude, count = columns[size] / (2 if size == "range" else 1), columns[counted]

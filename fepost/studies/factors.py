@@ -11,6 +11,7 @@ from fepost.core import units
 from fepost.core.arrays import Field
 from fepost.core.errors import InputError, listing
 from fepost.core.numbers import read_number
+from fepost.job.keys.roughness import PARAMETERS
 from fepost.job.validation import validate
 from fepost.studies.schema import SpreadSpec, Study
 
@@ -94,7 +95,7 @@ def _factor(key: str, value: Any) -> Factor:
         remedy = "Move it above [vary]" if key in Study.model_fields else _FORMS
         raise InputError(f"{value!r} gives no values to choose from", remedy)
     spec = validate(SpreadSpec, value, None)
-    numbers, unit = _parameters(spec)
+    numbers, unit = _parameters(spec, in_microns=key.rpartition(".")[2] in PARAMETERS)
     quantile = _quantile(spec.distribution, numbers)
     if not spec.steps:
         return Factor(key, None, quantile, unit)
@@ -103,7 +104,7 @@ def _factor(key: str, value: Any) -> Factor:
     return Factor(key, _tidy(quantile(np.linspace(0, 1, spec.steps))), None, unit)
 
 
-def _parameters(spec: SpreadSpec) -> tuple[dict[str, float], str]:
+def _parameters(spec: SpreadSpec, in_microns: bool) -> tuple[dict[str, float], str]:
     given = spec.model_dump(exclude={"distribution", "steps"}, exclude_none=True)
     needed = _NEEDS[spec.distribution]
     if not set(needed) <= given.keys() <= {*needed, "min", "max"}:
@@ -111,7 +112,7 @@ def _parameters(spec: SpreadSpec) -> tuple[dict[str, float], str]:
             f"a {spec.distribution} distribution takes {listing(needed)}, not {listing(given) or 'nothing'}"
         )
         raise InputError(cause, _FORMS)
-    numbers, found = {}, set()
+    numbers, found, plain = {}, set(), []
     for name, value in given.items():
         try:
             numbers[name], unit = measure(value) or (read_number(str(value).strip()), "")
@@ -121,6 +122,11 @@ def _parameters(spec: SpreadSpec) -> tuple[dict[str, float], str]:
         if not np.isfinite(numbers[name]):
             raise InputError(f"{value} is not finite", "Give a number", place=name)
         found |= {unit} - {""}
+        plain += [name] * bool(numbers[name] and not unit)
+    if in_microns and found and plain:
+        raise InputError(
+            "it lacks the unit that the other values have", 'Add one, as in "2 um"', place=plain[0]
+        )
     if len(found) > 1:
         raise InputError("its values are of different kinds", "Give them all as lengths, or all as stresses")
     return numbers, "".join(found)

@@ -136,6 +136,7 @@ COMMAND = '[command]\noutputs = { "model.results" = "a.dat" }\n'
         (f"{SOBOL}[vary]\nload.0.ratio = {{ mean = 0, std = 1 }}", "takes min, max, not mean, std"),
         (f'{SOBOL}[vary]\n{HALF_DEPTH} = {{ min = "1 MPa", max = "2 MPa" }}', "not of length"),
         (f'{SOBOL}[vary]\n{HALF_DEPTH} = {{ min = "1 um", max = "2 MPa" }}', "different kinds"),
+        (f'{SOBOL}[vary]\nlayer.0.roughness.Rz = {{ min = "2 um", max = 9 }}', "Rz.max: it lacks the unit"),
         (f"{SOBOL}sobol_indices = true\n{VARY}", "two or more"),
         (f'design = "sobol"\nsamples = 20\nsobol_indices = true\n{VARY}{FACTOR} = [1]', "Take 32"),
         (f'design = "sobol"\nsamples = 1_000_000_000_000\n{VARY}', "may have 100,000"),
