@@ -147,7 +147,7 @@ def doubts_about_solver_points(outcome: Outcome) -> Iterator[str]:
     """A layer is seen only if it changes slowly compared with the depth of the outermost points."""
     problem, risk = outcome.problem, outcome.risk
     skin = max(model.skin for model in problem.models)
-    if skin and risk["volume"] and not risk["surface"]:
+    if skin and problem.layers.layers and risk["volume"] and not risk["surface"]:
         yield (
             f"No point with any risk is known to lie in the outer {skin:g} mm, so survival_surface reads 1, "
             "and all risk counts as the volume's. That does not mean that the surface is safe."

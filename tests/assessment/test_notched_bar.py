@@ -56,8 +56,7 @@ def test_solver_points_miss_the_layer_and_say_so():
 def test_solver_points_serve_without_a_layer():
     found = fepost.run(FOLDER / "smooth-reversed.2d-dat.toml", {"assessment.integration": "solver-points"})
     assert found.load_factor() == approx(1.2208, rel=0.01)
-    (warning,) = found.summary()["warnings"]
-    assert "survival_surface reads 1" in warning
+    assert found.summary()["warnings"] == []
 
 
 def test_a_variant_of_a_prepared_part_equals_a_fresh_run():

@@ -24,7 +24,7 @@ def run(changes):
         ({"material.weibull_volume.median": 300}, "does not follow the job's `weibull_volume`"),
         ({"material.estimate": "steel"}, "does not follow the job's `estimate`"),
         ({"material": {"shear_ratio": 0.7, "sets": {"ALL": CARD}}}, "are not used: shear_ratio"),
-        ({"assessment.integration": "solver-points"}, "survival_surface reads 1"),
+        ({"assessment.integration": "solver-points", "layer.0.roughness.Rz": 6}, "survival_surface reads 1"),
         ({"layer.0.roughness.Rz": 0.1}, "Rz is taken as 0.1 µm"),
         ({"layer.0.roughness": {"method": "peterson", "Rv": 3, "valley_radius": 0.8}}, '"0.8 mm"'),
     ],
