@@ -35,23 +35,26 @@ class Normal(WeakestLink):
         return self.density_on_line(state, still, still)(0)
 
     def density_on_line(self, start: State, slope: Field, load_slope: Field) -> Callable[[float], Field]:
-        terms = np.empty((5, len(slope)))
-        margin, stress_slope, variance, load_std, load_std_slope = terms
-        np.subtract(self.mean * start.hardening, start.equivalent, out=margin)
-        stress_slope[:] = slope
-        np.square(self.std * start.hardening, out=variance)
+        margin = self.mean * start.hardening - start.equivalent
+        variance = np.square(self.std * start.hardening)
         variance += (self.mean**2 + self.std**2) * np.square(start.hardening_std)
         variance += np.square(start.residual_std)
-        np.multiply(start.load_part, start.notch_std, out=load_std)
-        np.multiply(load_slope, start.notch_std, out=load_std_slope)
-        return lambda factor: normal_risk(_margin(terms, float(factor)), 1 / self.volume)
+        # These are kept for every sample, so that what is zero takes no room.
+        stds = [
+            load * start.notch_std if start.notch_std.any() and load.any() else np.empty(0)
+            for load in (start.load_part, load_slope)
+        ]
+        terms = [np.require(term, float, ["C", "W"]) for term in (margin, slope, variance, *stds)]
+        return lambda factor: normal_risk(_margin(float(factor), *terms), 1 / self.volume)
 
 
 @njit(cache=True, nogil=True, error_model="numpy")
-def _margin(terms: Field, factor: float) -> Field:
-    """Strength less stress, in deviations."""
-    z = np.empty(terms.shape[1])
+def _margin(
+    factor: float, margin: Field, slope: Field, variance: Field, std: Field, std_slope: Field
+) -> Field:
+    """Strength less stress, in deviations. The last two are those of the load's part."""
+    z = np.empty(len(margin))
     for i in range(len(z)):
-        load_std = terms[3, i] + factor * terms[4, i]
-        z[i] = (terms[0, i] - factor * terms[1, i]) / np.sqrt(terms[2, i] + load_std * load_std)
+        load_std = (std[i] if len(std) else 0.0) + (factor * std_slope[i] if len(std_slope) else 0.0)
+        z[i] = (margin[i] - factor * slope[i]) / np.sqrt(variance[i] + load_std * load_std)
     return z
