@@ -9,7 +9,7 @@ from benchmarks.timing import best_times, verdict
 from fepost.assessment.gather import row_maxima
 from fepost.assessment.hot_spots import LISTED_SHARE, summits
 
-ELEMENTS = 100_000
+ELEMENTS = 20_000  # pyLife's time grows faster than the mesh
 PEAKS = {(0.2, 0.2, 0.2): 1.0, (0.8, 0.3, 0.2): 0.9, (0.3, 0.8, 0.3): 0.8, (0.7, 0.7, 0.8): 0.7}
 
 

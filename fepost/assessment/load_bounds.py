@@ -1,4 +1,4 @@
-"""The largest stress that loads and balancing stress cause in each element, shared within groups of them."""
+"""The largest stress that loads and equilibrium cause in each element, shared within groups of them."""
 
 from typing import NamedTuple
 
@@ -18,12 +18,13 @@ from fepost.mesh.elements import SHAPE_LIST
 # Between its nodes a quadratic field can exceed them by this share of their range.
 _OVERSHOOT = np.array([0.5 * shape.quadratic for shape in SHAPE_LIST])
 # Of the highest stress, within which elements share a bound.
-_STEPS = {"scaled": 256, "fixed": 16, "balance": 16}
+_STEPS = {"scaled": 256, "fixed": 16, "equilibrium": 16}
 
 
 class LoadBounds(NamedTuple):
-    """``stress`` has the equivalent stress of the ``scaled`` and ``fixed`` loads and of the ``balance``; the
-    size of a load's part in it, as ``fixed load``; and where the material yields, ``fixed mises`` and so on.
+    """``stress`` has the equivalent stress of the ``scaled`` and ``fixed`` loads and of ``equilibrium``.
+
+    It has the size of a load's part in it as ``fixed load``; and where the material yields, ``fixed mises``.
     """
 
     group: Index  # of each element
@@ -36,7 +37,7 @@ class LoadBounds(NamedTuple):
 
 def load_bounds(problem: Problem) -> LoadBounds:
     laws = [(material.criterion, bool(plasticity(material))) for material in problem.materials]
-    key = (*problem.fields, problem.loading.key, problem.layers.balance, *laws)
+    key = (*problem.fields, problem.loading.key, problem.layers.equilibrium, *laws)
     return problem.mesh_body.site_samples.remember("bounds", key, lambda: _load_bounds(problem))
 
 
@@ -70,7 +71,7 @@ def _load_bounds(problem: Problem) -> LoadBounds:
 
 
 def _at_sites(problem: Problem) -> dict[str, Field]:
-    body, balance = problem.mesh_body, problem.layers.balance
+    body, equilibrium = problem.mesh_body, problem.layers.equilibrium
     cycle = Cycle.of(problem.loading, [field.values for field in problem.fields])
     kinds = {"scaled": (1, 0)} | ({} if problem.loading.fixed is None else {"fixed": (0, 1)})
     at_sites: dict[str, Field] = {}
@@ -81,9 +82,9 @@ def _at_sites(problem: Problem) -> dict[str, Field]:
             own[f"{name} load"] = np.maximum(own[name], cycles.bound(criterion, loads, -scale, -fixed))
             if plasticity(material):
                 own[f"{name} mises"] = peak_mises(loads, scale, fixed)
-        if balance:
-            own["balance"] = np.maximum(criterion.bound_residual(balance.values[rows]), 0)
-            own |= {"balance mises": mises(balance.values[rows])} if plasticity(material) else {}
+        if equilibrium:
+            own["equilibrium"] = np.maximum(criterion.bound_residual(equilibrium.values[rows]), 0)
+            own |= {"equilibrium mises": mises(equilibrium.values[rows])} if plasticity(material) else {}
         for name, values in own.items():
             at_sites.setdefault(name, np.zeros(len(body.sites.node)))[rows] = values
     return at_sites

@@ -159,7 +159,7 @@ def _line(problem: Problem, material: Material, samples: Samples, stresses: Sequ
     if all_bent or (not adds and len(layer.stressed)):
         bent = np.arange(len(samples)) if all_bent else layer.stressed
         cycle = local_cycle(problem, material, layer, stresses)
-    elif adds and (problem.layers.layers or problem.layers.balance):
+    elif adds and (problem.layers.layers or problem.layers.equilibrium):
         weight = retained(material) * criterion.evaluate(np.zeros((1, 6)), np.eye(1, 6)).stress
         equivalent = load_part + weight * layer.residual_trace()
     residual_std = equivalent_residual_std(material, layer, cycle)

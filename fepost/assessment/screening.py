@@ -93,7 +93,7 @@ def _worst(
         slope, load_slope, fixed, fixed_load = (
             notch * loads.of(name, group[rows]) for name in ("scaled", "scaled load", "fixed", "fixed load")
         )
-        residual += retained(material) * loads.of("balance", group[rows])
+        residual += retained(material) * loads.of("equilibrium", group[rows])
         start = State(
             fixed + residual, fixed_load, hardening, depth[rows], hardening_std, residual_std, notch_std
         )
@@ -127,7 +127,7 @@ def _allowance(
     if not (relaxation := material.relaxation) or not relaxation.plasticity:
         return None
     residual = np.array([_largest(mises, values) for values in spans])[span] + loads.of(
-        "balance mises", group
+        "equilibrium mises", group
     )
     return YieldBound(
         relaxation.plasticity,

@@ -31,7 +31,7 @@ def card(name: str) -> dict[str, Any]:
 def estimate(keys: dict[str, Any]) -> dict[str, Any]:
     """What a job with these keys under ``[material]`` would use."""
     warnings: list[str] = []
-    values = with_estimates(validate(MaterialValues, keys, None), "", warnings)
+    values = with_estimates(validate(MaterialValues, keys, None), warnings)
     return values.model_dump(mode="json", exclude_none=True) | {"warnings": warnings}
 
 

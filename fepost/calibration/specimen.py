@@ -64,7 +64,7 @@ class Specimen:
         # A rough surface's factor may depend on the plain fatigue limit, which then stays.
         if any(one.roughness or (one.micro_notch and one.micro_notch.averaging) for one in self.job.layer):
             replaced.remove("fatigue_limit")
-        values = with_estimates(values, self.criterion, [])
+        values = with_estimates(values, [])
         return without(values.model_dump(mode="json", exclude_none=True), replaced)
 
     def _stated_load(self) -> float:

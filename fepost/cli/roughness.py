@@ -63,7 +63,8 @@ def roughness(
     with naming_options(given):
         spec = validate(SurveySpec, given, None)
     if plot:
-        from fepost.output.roughness_plot import check_plot_name, write_plot
+        from fepost.output.plot_name import check_plot_name
+        from fepost.output.roughness_plot import write_plot
 
         check_plot_name(plot)
         if not file:

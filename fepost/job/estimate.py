@@ -16,7 +16,7 @@ _STRONGEST = 1400  # MPa; above it, inclusions keep steel's endurance from risin
 _LIGHT_RANGE, _IRON_RANGE = (80, 700), (100, 2500)  # tensile strengths that the groups can have
 
 
-def with_estimates(values: MaterialValues, criterion: str, warnings: list[str]) -> MaterialValues:
+def with_estimates(values: MaterialValues, warnings: list[str]) -> MaterialValues:
     """Fills in what is missing, if ``estimate`` asks for it. No scatter is ever estimated."""
     data = values.model_dump(exclude_none=True)
     if values.estimate:

@@ -7,11 +7,11 @@ from pathlib import Path
 import meshio
 import numpy as np
 
-from fepost.core import units
 from fepost.core.arrays import Field, Mask
 from fepost.core.errors import InputError, listing
 from fepost.job.keys.mapped import SourceKeys
 from fepost.job.measuring import measure_mesh
+from fepost.job.model import unit_factor
 from fepost.job.schema import ModelSpec
 from fepost.job.toml_file import locate
 from fepost.mesh.field import StressField
@@ -52,8 +52,8 @@ def load(spec: SourceKeys, folder: Path) -> Loaded:
                 "Name one with `hardness`, `fwhm` or `plastic_strain` if it is to harden the part."
             )
     frame, stored = _stored(spec, results, warnings)
-    length = _scale(spec.length_unit, results.length_unit, "length")
-    factors = [_scale(spec.stress_unit, results.stress_unit, "stress"), *[1.0] * len(spec.scalars)]
+    length = unit_factor(spec, results, "length")
+    factors = [unit_factor(spec, results, "stress"), *[1.0] * len(spec.scalars)]
     meshed, depth = None, None
     if cloud := results.mesh.cloud:
         for key in (key for key in ("cuts", "region", "exclude") if getattr(spec, key)):
@@ -127,14 +127,6 @@ def _stored(spec: SourceKeys, results: Results, warnings: list[str]) -> tuple[st
         if key == "plastic_strain" and "%" in scalar.unit:
             raise InputError("the strain is in per cent", "Divide it by 100", place="model.plastic_strain")
     return name or scalars[0].frame, [stress, *(scalar.values() for scalar in scalars)]
-
-
-def _scale(given: str | None, stated: str | None, quantity: units.Quantity) -> float:
-    scales = [units.factor(unit, quantity) for unit in (given, stated) if unit] or [1.0]
-    if not np.isclose(scales[0], scales[-1], rtol=1e-6, atol=0):
-        cause = f"the job says {given}, but the file states {stated}"
-        raise InputError(cause, "Remove the key, or correct it", place=f"model.{quantity}_unit")
-    return scales[0]
 
 
 def _side_by_side(tensors: list[Field | None], count: int) -> Field:

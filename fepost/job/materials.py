@@ -66,7 +66,7 @@ def build_materials(job: Job, folder: Path, mesh: Mesh, assessed: Mask, warnings
             card = find_card(spec.card, folder) if spec.card else None
             doubts: list[str] = []  # about the criterion and its strengths, which defects do not use
             values, calibrated = material_values(spec, card, criterion, doubts, models)
-            given.append(values := with_estimates(values, criterion, warnings))
+            given.append(values := with_estimates(values, warnings))
             models = models or (default_model(values) or _without_strength(job),)
             built.append([_material(values, criterion, m, doubts) for m in models if m != Defects.name])
             if Defects.name in models:

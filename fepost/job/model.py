@@ -34,7 +34,7 @@ class Model:
         self._bodies: dict[tuple[bytes, bytes], MeshBody] = {}
         self._fields: dict[tuple[Frame, Sites], StressField] = {}
         progress.report("Measuring the mesh")
-        mesh, scale = self.mesh, self._scale(results, "length")
+        mesh, scale = self.mesh, unit_factor(self.spec, results, "length")
         self.body: Body = (
             measure_points(spec, mesh.points, mesh.cloud, scale, self.warnings)
             if mesh.cloud
@@ -71,7 +71,7 @@ class Model:
         frame = results.frame(load.frame)
         if (frame, body.sites) not in self._fields:
             progress.report(f"Reading frame {frame.number}")
-            stored, scale = frame.stress(), self._scale(results, "stress")
+            stored, scale = frame.stress(), unit_factor(self.spec, results, "stress")
             self._fields[frame, body.sites] = StressField(
                 results.mesh, body.elements, body.sites, stored, scale
             )
@@ -81,12 +81,14 @@ class Model:
         results = self.sources.of(load)
         stored = results.frame(load.frame).stress()
         assert isinstance(stored, NodeStress)
-        return PointField(stored.values * self._scale(results, "stress"))
+        return PointField(stored.values * unit_factor(self.spec, results, "stress"))
 
-    def _scale(self, results: Results, quantity: units.Quantity) -> float:
-        stated, given = (getattr(source, f"{quantity}_unit") for source in (results, self.spec))
-        scale = units.factor(given or stated, quantity) if given or stated else 1.0
-        if stated and not np.isclose(scale, units.factor(stated, quantity), rtol=1e-6, atol=0):
-            cause = f"the job says {given}, but the results state {stated}"
-            raise InputError(cause, "Remove the key, or correct it", place=f"model.{quantity}_unit")
-        return scale
+
+def unit_factor(spec: object, results: Results, quantity: units.Quantity) -> float:
+    """To mm or MPa, from the unit that the keys or the results state."""
+    stated, given = (getattr(source, f"{quantity}_unit") for source in (results, spec))
+    scale = units.factor(given or stated, quantity) if given or stated else 1.0
+    if stated and not np.isclose(scale, units.factor(stated, quantity), rtol=1e-6, atol=0):
+        cause = f"the job says {given}, but the results state {stated}"
+        raise InputError(cause, "Remove the key, or correct it", place=f"model.{quantity}_unit")
+    return scale

@@ -24,7 +24,7 @@ class Layer:
     field: LayerField | None = None
     varying: LayerField | None = None  # gives all that a profile does, but changes along the surface
     fade: Fade | None = None
-    skin: LayerField | None = None  # the part of a balance that is thinner than the elements
+    skin: LayerField | None = None  # the part of the equilibrium stress that is thinner than the elements
 
     @property
     def parts(self) -> list[Profile | MicroNotch | Roughness | LayerField]:

@@ -79,7 +79,7 @@ class Layers:
     """
 
     layers: Sequence[Layer] = ()
-    balance: UnitField | None = None  # the stress that restores equilibrium; `at` adds it, `between` does not
+    equilibrium: UnitField | None = None  # the stress that restores it; `at` adds it, `between` does not
 
     @property
     def reach(self) -> float:
@@ -115,8 +115,8 @@ class Layers:
             values, owner = self.layers[0].at(samples), None
         else:
             values, owner = self._stacked(samples)
-        if self.balance:
-            tensor = self.balance.at(samples)
+        if self.equilibrium:
+            tensor = self.equilibrium.at(samples)
             values = replace(values, tensor=tensor if values.tensor is None else tensor + values.tensor)
         return LayerState(values, self.layers, owner, foot, normal)
 

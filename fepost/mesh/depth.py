@@ -1,6 +1,6 @@
 """Depth below the curved free surface, through trees of boxes around its faces."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numba import njit, prange
@@ -52,7 +52,8 @@ class DepthGauge:
         count = len(position)
         found = Nearest(within.copy(), np.zeros((count, 3)), np.full(count, -1, np.int32))
         if len(self._faces):
-            _search(np.ascontiguousarray(position), np.ascontiguousarray(against), *self._tables, *found)
+            arrays: tuple[Any, ...] = (*map(np.ascontiguousarray, (position, against)), *self._tables, *found)
+            _search(*arrays)
         return found
 
 
@@ -153,7 +154,7 @@ def _search(
                 top -= 1
                 node, distance = stack[top], away[top]
                 while distance < best and links[node, 1] < 0:  # the nearer child now, the other later
-                    child = np.int64(links[node, 0])
+                    child = int(links[node, 0])
                     first, second = _to_box(boxes, child, point), _to_box(boxes, child + 1, point)
                     node, distance = child + (second < first), min(first, second)
                     stack[top], away[top] = 2 * child + 1 - node, max(first, second)

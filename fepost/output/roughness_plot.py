@@ -7,13 +7,10 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from fepost.core.atomic import write_files
-from fepost.output.plot_name import check_plot_name
 from fepost.output.report.svg import GREY, RED, figure
 from fepost.topography.analysis import Analysis
 from fepost.topography.parameters import RATIOS, material_curve
 from fepost.topography.surface import MICRONS
-
-__all__ = ["check_plot_name", "write_plot"]
 
 
 def write_plot(analysis: Analysis, path: Path) -> None:

@@ -19,8 +19,8 @@ class EquilibriumTopic(Topic):
             yield Text(_headline(facts), style="dim")
 
     def point_fields(self, points: Points) -> dict[str, Field]:
-        balance = points.problem.layers.balance
-        return {"equilibrium_stress": balance.at(points.samples)} if balance else {}
+        equilibrium = points.problem.layers.equilibrium
+        return {"equilibrium_stress": equilibrium.at(points.samples)} if equilibrium else {}
 
     def report(self, setup: Setup, outcome: Outcome, summary: Summary) -> tuple[str, dict[str, Any]] | None:
         if not (facts := summary.get("equilibrium")):
