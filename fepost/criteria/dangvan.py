@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from fepost.core.arrays import Field
 from fepost.criteria import ball, inputs
-from fepost.criteria.algebra import add, fault, hydrostatic, mohr_circle
+from fepost.criteria.algebra import add, fault, hydrostatic, mohr_circle, row
 from fepost.criteria.criterion import Criterion, Equivalent
 from fepost.criteria.invariants import with_residual
 from fepost.criteria.lanes import WIDTH, double, every, kernel, maximum, routine
@@ -110,7 +110,7 @@ def _block(
     stress: Field,
     load_part: Field,
 ) -> bool:
-    a, m = load(amplitude, start), load(mean, start)
+    a, m = load(amplitude, start), double(row(mean, 0)) if len(mean) == 1 else load(mean, start)
     value = (mohr_circle(a)[1] + alpha_amplitude * abs(hydrostatic(a)) + alpha * hydrostatic(m)) * scale
     value = value + fault(m)
     if len(load_part):
