@@ -1,14 +1,12 @@
 """``fepost convert``."""
 
 import json
-from functools import partial
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from fepost.cli.shared import AsJson, Deck, ResultsFile, show, showing_progress
-from fepost.core.atomic import write_files
 from fepost.core.errors import InputError
 from fepost.readers import read
 
@@ -30,7 +28,9 @@ def convert(
         if frame or mesh or as_json or results.suffix.lower() != ".vtu":
             cause = "--whole takes a VTU file of `fepost run`, and no other option than --out"
             raise InputError(cause, "Only a job says where the mirror planes are", results)
-        _write_whole(results, out)
+        from fepost.viewing.convert import convert_whole
+
+        convert_whole(results, out)
         show([f"Wrote the whole part to {out}."])
         return
     with showing_progress():
@@ -43,11 +43,3 @@ def convert(
     number, names = done["frame"], done["frames"]
     what = f"frame {number} of {len(names)} ({names[number - 1]})" if number else "the mesh"
     show([f"Wrote {what} to {out}.", *(f"Warning: {warning}" for warning in done["warnings"])])
-
-
-def _write_whole(file: Path, out: Path) -> None:
-    from fepost.output.vtu import write_vtu
-    from fepost.output.whole import whole
-    from fepost.viewing.result_files import read_grid
-
-    write_files(out.parent, {out.name: partial(write_vtu, whole(read_grid(file)))}, [file])

@@ -1,9 +1,9 @@
-"""One frame of a solver's results as a VTU file."""
+"""One frame of a solver's results, or the whole part of a run, as a VTU file."""
 
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
@@ -17,10 +17,12 @@ from fepost.mesh.field import Sites, StressField
 from fepost.mesh.mesh import Mesh
 from fepost.mesh.stress import ElementStress, NodeStress, Stress
 from fepost.output import vtu
+from fepost.output.raw_vtu import write_raw
+from fepost.output.whole import arrays, cells, points, whole
 from fepost.readers.results import Results
+from fepost.viewing.result_files import read_grid
 
-if TYPE_CHECKING:
-    from vtkmodules.vtkCommonDataModel import vtkUnstructuredGrid
+_LARGE = 50_000  # cells, above which the file holds raw bytes
 
 
 def convert(results: Results, which: int | str | None, target: Path) -> dict[str, Any]:
@@ -37,9 +39,8 @@ def convert(results: Results, which: int | str | None, target: Path) -> dict[str
     length = units.factor(results.length_unit or "mm", "length")
     scale = units.factor(results.stress_unit or "MPa", "stress")
     grid = (_cloud if mesh.cloud else _meshed)(mesh, frame.stress() if frame else None, length, scale)
-    vtu.add_arrays(grid.GetFieldData(), {"axisymmetric": np.array([mesh.kind == "axisymmetric"], np.int32)})
-    grid.GetPointData().SetActiveScalars("von_mises")
-    write_files(target.parent, {target.name: partial(vtu.write_vtu, grid)}, results.files)
+    grid = grid._replace(field_data={"axisymmetric": np.array([mesh.kind == "axisymmetric"], np.int32)})
+    write_files(target.parent, {target.name: partial(_write, grid, "von_mises")}, results.files)
 
     warnings = [*results.warnings, *(frame.warnings if frame else ["No frame holds stress."])]
     if mesh.skipped:
@@ -52,17 +53,44 @@ def convert(results: Results, which: int | str | None, target: Path) -> dict[str
     }
 
 
-def _cloud(mesh: Mesh, stored: Stress | None, length: float, scale: float) -> "vtkUnstructuredGrid":
+def convert_whole(file: Path, target: Path) -> None:
+    """Writes a grid of `fepost run`, mirrored and revolved."""
+    from vtkmodules.util.numpy_support import vtk_to_numpy
+
+    grid = whole(read_grid(file))
+    links, types = grid.GetCells(), np.empty(grid.GetNumberOfCells(), np.uint8)
+    for block in cells(grid):
+        types[block.source] = block.kind
+    plain = vtu.Arrays(
+        points(grid),
+        vtk_to_numpy(links.GetConnectivityArray()),
+        np.diff(vtk_to_numpy(links.GetOffsetsArray())),
+        types,
+        *map(arrays, (grid.GetPointData(), grid.GetCellData(), grid.GetFieldData())),
+    )
+    write_files(target.parent, {target.name: partial(_write, plain, "utilisation")}, [file])
+
+
+def _write(grid: vtu.Arrays, shown: str, path: Path) -> None:
+    if len(grid.counts) > _LARGE:
+        write_raw(path, grid)
+    else:
+        content = grid.to_vtk()
+        content.GetPointData().SetActiveScalars(shown)
+        vtu.write_vtu(content, path)
+
+
+def _cloud(mesh: Mesh, stored: Stress | None, length: float, scale: float) -> vtu.Arrays:
     data: dict[str, Any] = {"node_label": mesh.node_labels}
     for name, power in (("volume", 3), ("area", 2), ("depth", 1), ("normal", 0)):
         if (values := getattr(mesh.cloud, name)) is not None:
             data[name] = values * length**power
     if isinstance(stored, NodeStress):
         data |= _stress_fields(np.where(stored.known[:, None], stored.values * scale, np.nan))
-    return vtu.vertices(mesh.points * length, data)
+    return vtu.Arrays.of_vertices(mesh.points * length, data)
 
 
-def _meshed(mesh: Mesh, stored: Stress | None, length: float, scale: float) -> "vtkUnstructuredGrid":
+def _meshed(mesh: Mesh, stored: Stress | None, length: float, scale: float) -> vtu.Arrays:
     elements = Elements.of(mesh, "solid" if mesh.dimension == 3 else "plane-strain", length)
     sites, stress = Sites.of(elements, mesh.material, mesh.thickness), None
     if stored is not None:
@@ -80,7 +108,7 @@ def _meshed(mesh: Mesh, stored: Stress | None, length: float, scale: float) -> "
     cell_data = _present(
         element_label=mesh.element_labels, element_instance=mesh.element_instance, material=mesh.material
     )
-    return vtu.grid(elements.points[nodes], connectivity, counts, types, point_data, cell_data)
+    return vtu.Arrays(elements.points[nodes], connectivity, counts, types, point_data, cell_data)
 
 
 def _nodal_stress(field: StressField) -> tuple[Sites, Field]:

@@ -26,8 +26,7 @@ def read_warnings(folder: Path) -> list[str]:
         raise InputError("this summary is damaged", _AGAIN, file) from None
 
 
-def read_grid(file: Path, needs: str = "utilisation") -> "vtkUnstructuredGrid":
-    """A result grid, which has the point field ``needs`` unless it is empty."""
+def read_grid(file: Path) -> "vtkUnstructuredGrid":
     from vtkmodules.vtkCommonCore import vtkCommand, vtkObject
     from vtkmodules.vtkIOXML import vtkXMLUnstructuredGridReader
 
@@ -44,7 +43,7 @@ def read_grid(file: Path, needs: str = "utilisation") -> "vtkUnstructuredGrid":
         vtkObject.SetGlobalWarningDisplay(was_shown)
     grid = reader.GetOutput()
     is_complete = grid.GetNumberOfPoints() == reader.GetNumberOfPoints() and (
-        not grid.GetNumberOfPoints() or grid.GetPointData().HasArray(needs)
+        not grid.GetNumberOfPoints() or grid.GetPointData().HasArray("utilisation")
     )
     if faults or not is_complete or not grid.GetFieldData().HasArray("axisymmetric"):
         raise InputError("this file is damaged, or is no result of `fepost run`", _AGAIN, file)

@@ -67,6 +67,19 @@ def test_points_and_bare_meshes_convert(command):
     assert list(pyvista.read("mesh.vtu").point_data) == ["node_label"]
 
 
+def test_a_large_grid_is_written_raw_with_the_same_content(command, folders, monkeypatch):
+    for arguments in ([CASES / "bar-2d.dat"], [folders / "tetra10/fields.vtu", "--whole"]):
+        command("convert", *arguments, "-o", "small.vtu")
+        with monkeypatch.context() as patch:
+            patch.setattr("fepost.viewing.convert._LARGE", 0)
+            command("convert", *arguments, "-o", "large.vtu")
+        assert b'encoding="raw"' in Path("large.vtu").read_bytes()
+        small, large = pyvista.read("small.vtu"), pyvista.read("large.vtu")
+        for part in ("points", "cells", "celltypes", "point_data", "cell_data", "field_data"):
+            ours, theirs = (getattr(grid, part) for grid in (large, small))
+            np.testing.assert_equal(*((dict(a) if "data" in part else a) for a in (ours, theirs)))
+
+
 def test_a_result_converts_to_the_whole_part(command, folders):
     command("convert", folders / "tetra10/fields.vtu", "--whole", "-o", "whole.vtu")
     assert pyvista.read("whole.vtu").bounds == approx((-3, 3, 0, 2, 0, 1))
