@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from fepost.core.arrays import Field
-from fepost.core.errors import InputError
+from fepost.core.errors import InputError, listing
 from fepost.core.tables import Column, read_table
 from fepost.mesh.mesh import Cloud, Mesh
 from fepost.mesh.stress import NodeStress
@@ -100,7 +100,8 @@ def read_depth_line(path: Path) -> Results:
 
     mesh = Mesh(depth[:, None] * [0.0, 0, 1], np.arange(len(depth)) + 1, (), cloud=cloud)
     frames = tuple(frame(i + 1, name) for i, name in enumerate(table.stresses))
-    return Results(mesh, frames, (path,), length_unit="mm", stress_unit="MPa")
+    unused = f"{path.name}: no load stress is taken from the columns {listing(table.ignored)}."
+    return Results(mesh, frames, (path,), (unused,) * bool(table.ignored), "mm", "MPa")
 
 
 def _depths(rows: Field) -> Field:

@@ -17,6 +17,15 @@ if TYPE_CHECKING:
     import pyvista
 
 Location = Literal["nodes", "integration-points", "element-nodes", "centroids"]
+BEST_FIRST: tuple[Location, ...] = ("integration-points", "element-nodes", "nodes", "centroids")
+
+# Warnings of frames
+MODE = "This frame is a mode shape: its stress has an arbitrary scale and sign."
+BUCKLING = "This frame comes from a buckling step: the stress of a buckling mode has an arbitrary scale."
+COMPLEX = (
+    "This frame is only the real or the imaginary part of a complex solution: "
+    "its scale is not that of the stress amplitude."
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,7 +64,7 @@ class Results:
             return self.frames[0]
         if isinstance(which, str) and which.isdecimal() and all(frame.name != which for frame in self.frames):
             which = int(which[:18])
-        if isinstance(which, int):
+        if not isinstance(which, str):
             if not 1 <= which <= len(self.frames):
                 raise InputError(f"there is no frame {which} with stress", f"Choose from {choice}", file)
             return self.frames[which - 1]

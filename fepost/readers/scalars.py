@@ -61,8 +61,10 @@ def choose(scalars: Sequence[Scalar], name: str, frame: int | str | None) -> Sca
     ordered = [states[state] for state in dict.fromkeys(scalar.frame for scalar in named)]
     if frame is None or list(states) == [""]:
         return ordered[-1]
-    for number, scalar in enumerate(ordered, 1):
-        if str(frame).casefold() in (str(number), scalar.frame.casefold()):
-            return scalar
+    by_name = [
+        scalar for scalar in ordered if isinstance(frame, str) and scalar.frame.casefold() == frame.casefold()
+    ]
+    if found := by_name or [scalar for number, scalar in enumerate(ordered, 1) if str(number) == str(frame)]:
+        return found[0]
     choice = listing((f"'{scalar.frame}'" for scalar in ordered), 10)
     raise InputError(f"there is no '{name}' in the frame '{frame}'", f"The file has it in {choice}")

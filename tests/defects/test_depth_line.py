@@ -56,6 +56,11 @@ def test_what_the_line_leaves_out_is_said(table):
     assert "hardness and residual stress are not used" in " ".join(found["warnings"])
 
 
+def test_a_column_that_is_no_load_stress_is_named(tmp_path):
+    (tmp_path / "line.csv").write_text("depth,stress,shear\n0,1,1\n1,0,1\n")
+    assert "from the columns shear" in read_depth_line(tmp_path / "line.csv").warnings[0]
+
+
 def test_a_line_is_told_from_points_and_read_as_users_save_it(tmp_path):
     (points := tmp_path / "points.csv").write_text("x,y,depth,sxx,syy,sxy\n0,0,0,1,0,0\n")
     (line := tmp_path / "line.csv").write_text("Tiefe [µm];Spannung in GPa\n0;0,9\n500;0,4\n", "cp1252")

@@ -211,6 +211,17 @@ def test_a_paraview_series(tmp_path):
     (tmp_path / "a.pvd").write_text(f'<VTKFile type="Collection"><Collection>{sets}</Collection></VTKFile>')
     results = read_grid(tmp_path / "a.pvd")
     assert_array_equal([first(results, 1), first(results, "time 2")], [TENSOR, 2 * TENSOR])
+    assert [file.name for file in results.files] == ["a.pvd", "1.vtu", "2.vtu"]
+    assert results.frame(np.int64(2)).name == "time 2"
+
+
+def test_close_times_stay_apart(tmp_path):
+    times = {1: 3600.001, 2: 3600.002}
+    for factor in times:
+        cell(stress=factor * TENSOR).save(tmp_path / f"{factor}.vtu")
+    sets = "".join(f'<DataSet timestep="{time}" file="{name}.vtu"/>' for name, time in times.items())
+    (tmp_path / "a.pvd").write_text(f'<VTKFile type="Collection"><Collection>{sets}</Collection></VTKFile>')
+    assert read(tmp_path / "a.pvd").scalar("stress.1").values().values[0, 0] == 2 * TENSOR[0]
 
 
 def test_cell_data_labels_and_skipped_cells(through):

@@ -91,6 +91,15 @@ def test_vmap_parts_axes_and_units(tmp_path):
         read(vmap(tmp_path / "b.vmap", [HEX], [linear(HEX.points)], 2, axes=-axes))
 
 
+def test_vmap_without_zz_says_so(tmp_path):
+    mesh = box("quad")
+    path = vmap(tmp_path / "a.vmap", [mesh], [linear(mesh.points)], 2)
+    with h5py.File(path, "a") as file:
+        variable = file["VMAP/VARIABLES/STATE-1/1/STRESS_CAUCHY"]
+        variable["MYVALUES"], variable.attrs["MYDIMENSION"] = variable.pop("MYVALUES")[:, :3], 3
+    assert "no zz component" in " ".join(read(path, components=["xx", "yy", "xy"]).warnings)
+
+
 def test_pylife_keeps_no_order_so_the_job_gives_it(tmp_path):
     path = vmap(tmp_path / "a.vmap", [HEX], [linear(HEX.points)[:, [0, 1, 2, 3, 5, 4]]], 2)
     with h5py.File(path, "a") as file:

@@ -1,5 +1,7 @@
 """Named values beside the stress, or in its place, from every format that carries them."""
 
+from dataclasses import replace
+
 import h5py
 import meshio
 import numpy as np
@@ -143,6 +145,16 @@ def test_abaqus_tables(tmp_path, name, stressed, location):
     assert len(results.frames) == 2 * stressed
     assert_hardness(results, "SDV1", 1)
     assert_hardness(results, "SDV1", factor=2)
+
+
+def test_a_frame_named_by_a_number_keeps_its_own_scalars(tmp_path):
+    mesh = box("hexahedron")
+    mesh = replace(mesh, blocks=(replace(mesh.blocks[0], type="C3D8"),))
+    (tmp_path / "a.inp").write_text("\n".join(mesh_lines(mesh)))
+    rows = [f"{frame},{label},1,0,0,0,0,0,{frame}" for frame in range(3) for label in mesh.element_labels]
+    (tmp_path / "a.csv").write_text("\n".join(["Frame,Element,S11,S22,S33,S12,S13,S23,PEEQ", *rows]))
+    results = read(tmp_path / "a.csv")
+    assert [results.scalar("PEEQ", frame.number).frame for frame in results.frames] == ["0", "1", "2"]
 
 
 def test_abaqus_prints_plastic_strain_beside_a_word(tmp_path):

@@ -18,11 +18,10 @@ from fepost.readers.abaqus.model import Model
 from fepost.readers.abaqus.odb_export import FORMAT
 from fepost.readers.abaqus.report_frames import frame_cautions
 from fepost.readers.abaqus.rows import GLOBAL, MAX_LABEL, UNMARKED, Rows, State, pair
-from fepost.readers.calculix.cautions import COMPLEX
 from fepost.readers.deck.cards import normal_name
 from fepost.readers.deck.element_types import element_type
 from fepost.readers.labels import Labels, distinct
-from fepost.readers.results import Results
+from fepost.readers.results import COMPLEX, Results
 
 _Number = Annotated[float, Field(gt=-1e100, lt=1e100)]
 

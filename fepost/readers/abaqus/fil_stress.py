@@ -9,9 +9,8 @@ from fepost.core.arrays import Field, Index
 from fepost.core.errors import InputError
 from fepost.core.tensors import rotate
 from fepost.readers.abaqus.fil_records import Records
-from fepost.readers.abaqus.rows import BEST_FIRST, GLOBAL, UNMARKED, Rows
-from fepost.readers.calculix.cautions import BUCKLING, MODE
-from fepost.readers.results import Location
+from fepost.readers.abaqus.rows import GLOBAL, UNMARKED, Rows
+from fepost.readers.results import BEST_FIRST, BUCKLING, MODE, Location
 from fepost.readers.source import SOLVE_AGAIN
 
 INCREMENT, _MODE, _HEADER, _POSITION, _STRESS, _DIRECTIONS = 2000, 1980, 1, 8, 11, 85

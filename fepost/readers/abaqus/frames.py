@@ -13,8 +13,8 @@ from fepost.readers.abaqus.join import Join
 from fepost.readers.abaqus.lookup import Lookup
 from fepost.readers.abaqus.model import Model
 from fepost.readers.abaqus.points import is_modified
-from fepost.readers.abaqus.rows import BEST_FIRST, Rows, Scalars, State, merged
-from fepost.readers.results import Frame, Results
+from fepost.readers.abaqus.rows import Rows, Scalars, State, merged
+from fepost.readers.results import BEST_FIRST, Frame, Results
 from fepost.readers.scalars import Scalar
 
 _AVERAGED = (

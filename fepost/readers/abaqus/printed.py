@@ -18,7 +18,6 @@ from fepost.readers.abaqus.printed_index import Listing, Table, scan
 from fepost.readers.abaqus.renumbering import printed_numbers
 from fepost.readers.abaqus.rows import (
     ALL_COMPONENTS,
-    BEST_FIRST,
     COMPONENTS,
     LOCAL,
     UNMARKED,
@@ -30,7 +29,7 @@ from fepost.readers.abaqus.rows import (
 )
 from fepost.readers.abaqus.text import TextSource, located, read_rows
 from fepost.readers.deck.element_types import element_type
-from fepost.readers.results import Location, Results
+from fepost.readers.results import BEST_FIRST, Location, Results
 from fepost.readers.source import Source
 
 _SIGNS = re.compile(

@@ -5,8 +5,7 @@ from dataclasses import dataclass, field
 
 from fepost.readers.abaqus.rows import COMPONENTS
 from fepost.readers.abaqus.text import WRITE_AGAIN, Piece, pieces
-from fepost.readers.calculix.cautions import BUCKLING, COMPLEX, MODE
-from fepost.readers.results import Location
+from fepost.readers.results import BUCKLING, COMPLEX, MODE, Location
 from fepost.readers.source import SOLVE_AGAIN, Source, quoted
 
 _STEP = re.compile(r"S T E P (\d{1,9})\b(.*)")

@@ -11,8 +11,7 @@ from fepost.core.errors import InputError, listing
 from fepost.readers.abaqus.frames import to_results
 from fepost.readers.abaqus.model import open_model
 from fepost.readers.abaqus.rows import ALL_COMPONENTS, Rows, State, lacking
-from fepost.readers.calculix.cautions import COMPLEX, MODE
-from fepost.readers.results import Location, Results
+from fepost.readers.results import COMPLEX, MODE, Location, Results
 from fepost.readers.source import Source, quoted
 
 _FRACTION = re.compile(r"fraction\s*=\s*([-+]?(?:\d+[.,]?\d*|[.,]\d+))", re.IGNORECASE)

@@ -15,7 +15,6 @@ from fepost.readers.scalars import isotropic
 COMPONENTS = ("S11", "S22", "S33", "S12", "S23", "S13")  # in the order of `tensors`
 UNMARKED, LOCAL, GLOBAL = range(3)  # what a file says of a row's axes
 MAX_LABEL = 999_999_999  # Abaqus's own limit
-BEST_FIRST: tuple[Location, ...] = ("integration-points", "element-nodes", "nodes", "centroids")
 ALL_COMPONENTS = "Write all components of S"
 
 # Those of shells and plane stress, of plane strain and rings, and of solids; then of trusses and beams.

@@ -16,7 +16,7 @@ from fepost.mesh.stress import Stress
 from fepost.readers.ansys import extract
 from fepost.readers.ansys.elements import Model
 from fepost.readers.grids.hdf5 import refusing
-from fepost.readers.results import Frame, Results
+from fepost.readers.results import MODE, Frame, Results
 
 __all__ = ["read_rst"]
 
@@ -25,10 +25,9 @@ _START = np.array([100, 12], "<i4")  # the length of the first record, and the n
 _UNITS = {"SI": ("m", "Pa"), "MKS": ("m", "Pa"), "MPA": ("mm", "MPa"), "uMKS": ("um", "MPa")} | {
     "U.S. Customary units (inches)": ("in", "psi")
 }
-_MODE = "This is a mode shape: its stress has an arbitrary scale."
 _ANALYSES = {
-    1: _MODE,
-    2: _MODE,
+    1: MODE,
+    2: MODE,
     3: "In a harmonic analysis a set is the real or imaginary part of the stress, not its amplitude.",
 }
 _COPIED = "Stress was copied from the integration points to the nodes (ERESX,NO), which misses the peak."

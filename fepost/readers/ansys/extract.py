@@ -88,7 +88,6 @@ def extract(path: Path, folder: Path) -> None:
         elements=elements,
         types=[[key, routine, *table["keyopts"][key][:3]] for key, routine in table["ekey"]],
         steps=header["ls_table"],
-        times=header["time_values"],
         **{key: header.get(key, 0) for key in ("kan", "units", "nSector", "csEls", "nnod", "Glbnnod")},
         **sets,
     )

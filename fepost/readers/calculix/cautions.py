@@ -1,13 +1,6 @@
-"""What to distrust in the results of CalculiX."""
+"""What to distrust in the shells of CalculiX."""
 
 from fepost.mesh.mesh import Mesh
-
-MODE = "This frame is a mode shape: its stress has an arbitrary scale and sign."
-BUCKLING = "This frame comes from a buckling step: the stress of a buckling mode has an arbitrary scale."
-COMPLEX = (
-    "This frame is only the real or the imaginary part of a complex solution: "
-    "its scale is not that of the stress amplitude."
-)
 
 _SHELLS = {
     "S4R": "CalculiX gives S4R shells one point, at mid-thickness: their bending stress is missing, so the "

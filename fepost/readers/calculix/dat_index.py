@@ -4,10 +4,10 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
-from fepost.readers.calculix import cautions
 from fepost.readers.calculix.dat_kernels import next_text
 from fepost.readers.deck.cards import normal_name
 from fepost.readers.deck.steps import Step
+from fepost.readers.results import BUCKLING, COMPLEX, MODE
 from fepost.readers.source import SOLVE_AGAIN, Buffer, Source, as_bytes, line_at, quoted
 
 _TITLE = re.compile(r"(.*?) ?for set ?(.*?) *and time *(\S+)")
@@ -106,7 +106,7 @@ def states(entries: list[Entry], steps: tuple[Step, ...]) -> list[State]:
             place[banner] = f"increment {number}"
         elif banner == "EIGENVALUENUMBER" and modes_printed:
             name = f"buckling mode {number}" if buckling else f"mode {number}"
-            caution = cautions.BUCKLING if buckling else cautions.MODE
+            caution = BUCKLING if buckling else MODE
             announced = _pair(name, (caution,)) if parts == 2 and not buckling else [(name, (caution,))]
         elif banner == "PARTICIPATIONFACTORSFORFREQUENCY":
             announced = _pair(f"frequency {_time(number)}", ())
@@ -116,7 +116,7 @@ def states(entries: list[Entry], steps: tuple[Step, ...]) -> list[State]:
 
 
 def _pair(name: str, warnings: tuple[str, ...]) -> list[tuple[str, tuple[str, ...]]]:
-    return [(f"{name}, {part} part", (*warnings, cautions.COMPLEX)) for part in ("real", "imaginary")]
+    return [(f"{name}, {part} part", (*warnings, COMPLEX)) for part in ("real", "imaginary")]
 
 
 def _continues(state: State, table: Table, requests: set[tuple[str, ...]]) -> bool:

@@ -11,7 +11,7 @@ from fepost.core.errors import InputError, listing
 from fepost.core.tensors import rotate
 from fepost.mesh.mesh import Mesh
 from fepost.mesh.stress import NodeStress
-from fepost.readers.calculix import cautions
+from fepost.readers.calculix.cautions import about_shells
 from fepost.readers.calculix.frd_deck import Mismatch, mesh_with_deck
 from fepost.readers.calculix.frd_file import FrdFile, Result, Scanner
 from fepost.readers.calculix.frd_mesh import mesh_alone, stored_elements
@@ -19,7 +19,7 @@ from fepost.readers.calculix.frd_shells import Transfer
 from fepost.readers.deck import Deck, deck_beside, read_deck, stated_units
 from fepost.readers.deck.orientation import Rectangular
 from fepost.readers.labels import Labels
-from fepost.readers.results import Frame, Results
+from fepost.readers.results import BUCKLING, COMPLEX, MODE, Frame, Results
 from fepost.readers.scalars import Scalar, column_names, isotropic
 from fepost.readers.source import SOLVE_AGAIN, Source
 
@@ -60,7 +60,7 @@ def read_frd(path: Path, deck_path: Path | None = None) -> Results:
             "In six-node wedges CalculiX (2.20 at least) carries the stress of the two integration points "
             "to the wrong nodes. The .dat (*EL PRINT) has it in the right places."
         )
-    warnings += cautions.about_shells(mesh)
+    warnings += about_shells(mesh)
     units = stated_units(file.heading + (deck.heading if deck else ""))
     files, scalars = (
         (path, *(deck.files if deck else ())),
@@ -118,14 +118,14 @@ def _describe(result: Result, is_complex: bool) -> tuple[str, tuple[str, ...]]:
     except ValueError:
         value = result.value
     if result.analysis == _BUCKLING:  # CalculiX does not number these steps
-        return ("buckling load" if value == "0" else f"buckling factor {value}"), (cautions.BUCKLING,)
+        return ("buckling load" if value == "0" else f"buckling factor {value}"), (BUCKLING,)
     counters = result.parameters.get("STEP", [])
     step = [f"step {counters[2]}"] if len(counters) == 3 else []
-    warnings = (cautions.COMPLEX,) if is_complex else ()
+    warnings = (COMPLEX,) if is_complex else ()
     if result.analysis == _MODAL or "MODE" in result.parameters:
         mode = [f"mode {number}" for number in result.parameters.get("MODE", [])]
         diameter = [f"nodal diameter {n}" for n in result.parameters.get("HID", []) if n != "-1"]
-        return ", ".join([*step, *diameter, *(mode or [f"frequency {value}"])]), (cautions.MODE, *warnings)
+        return ", ".join([*step, *diameter, *(mode or [f"frequency {value}"])]), (MODE, *warnings)
     if is_complex:
         return ", ".join([*step, f"frequency {value}", "real part"]), warnings
     increment = [f"increment {counters[1]}"] if step else []

@@ -12,7 +12,7 @@ from fepost.readers.grids import hdf5, netcdf
 from fepost.readers.grids.assembly import Assembly, Batch, shape_of
 from fepost.readers.grids.cells import Meshed
 from fepost.readers.grids.frames import with_frames
-from fepost.readers.grids.grid import Array, Grid, State
+from fepost.readers.grids.grid import Array, Grid, State, time_names
 from fepost.readers.results import Results
 
 SUFFIXES = {".e", ".exo", ".ex2", ".exii", ".exodus", ".g", ".gen"}
@@ -37,7 +37,9 @@ def read_exodus(path: Path, stress: str | None, components: Sequence[str] | None
         assembly, blocks = _mesh(file)
         solved = "name_nod_var" in file or "name_elem_var" in file
         times = file.read("time_whole").tolist() if solved else []
-    states = [State(f"time {t:g}", partial(_arrays, path, assembly, blocks, i)) for i, t in enumerate(times)]
+    states = [
+        State(name, partial(_arrays, path, assembly, blocks, i)) for i, name in enumerate(time_names(times))
+    ]
     meshed = Meshed(assembly.mesh, int(assembly.starts[-1]), assembly.rows, None, ())
     grid = Grid(assembly.mesh.points, [], states, False, (path,))
     return with_frames(grid, meshed, states[0].arrays() if states else [], stress, components)

@@ -1,6 +1,7 @@
 """A mesh with data arrays as VTK or meshio hands it over, before any of it is understood."""
 
-from collections.abc import Callable
+from collections import Counter
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -40,6 +41,18 @@ class State:
 
     name: str  # empty outside a series
     arrays: Callable[[], list[Array]]
+
+
+def time_names(times: Sequence[float]) -> list[str]:
+    """With as many digits as tell them apart, since a scalar finds the frame of its stress by name."""
+    for digits in range(6, 18):
+        if len(set(names := [f"time {time:.{digits}g}" for time in times])) == len(set(times)):
+            break
+    seen: Counter[str] = Counter()
+    for i, name in enumerate(names):
+        seen[name] += 1
+        names[i] += f" ({seen[name]})" * (seen[name] > 1)
+    return names
 
 
 @dataclass(frozen=True, eq=False)

@@ -14,7 +14,7 @@ import numpy as np
 
 from fepost.core.errors import InputError
 from fepost.readers.grids import hdf5
-from fepost.readers.grids.grid import Array, Cells, Grid, State
+from fepost.readers.grids.grid import Array, Cells, Grid, State, time_names
 from fepost.readers.meshio_plugin import allow_all_shapes
 
 # meshio's formats that can hold fields. The others have only a mesh.
@@ -125,8 +125,8 @@ def _read_xdmf(path: Path) -> Grid:
             times.append(float(step.findall("Time")[0].attrib["Value"]))
             steps.setdefault((times[-1], times.count(times[-1])), []).append(step)
     states = [
-        State(f"time {time:g}", partial(_step_arrays, reader, reader.cells, parts))
-        for (time, _), parts in steps.items()
+        State(name, partial(_step_arrays, reader, reader.cells, parts))
+        for name, parts in zip(time_names([time for time, _ in steps]), steps.values(), strict=True)
     ]
     return replace(grid, states=states, vtk_order=False, files=files)
 

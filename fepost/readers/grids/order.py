@@ -58,9 +58,12 @@ def find_order(
         order, notes = _unnamed(field, width, vtk_order, judge)
     if missing := [name for name in (("xx", "yy", "xy") if plane else VTK) if name not in order]:
         raise InputError(f"'{field.name}' lacks the components {listing(missing)}", "Give all of them")
-    if "zz" not in order:
-        notes.append(f"'{field.name}' has no zz component. It is taken as zero: right for plane stress only.")
-    return order, notes
+    return order, notes + about_zz(field.name, order)
+
+
+def about_zz(name: str, components: Sequence[str]) -> list[str]:
+    lacking = "zz" not in map(component_of, components)
+    return [f"'{name}' has no zz component. It is taken as zero: right for plane stress only."] * lacking
 
 
 def _given(given: Sequence[str], field: Array, width: int) -> Order:

@@ -1,5 +1,6 @@
 """Grids from the files that VTK reads, and from PyVista objects."""
 
+import html
 import os
 import re
 import warnings
@@ -15,9 +16,11 @@ import numpy as np
 from fepost.core.errors import InputError
 from fepost.mesh.shapes import SHAPES
 from fepost.readers.grids.cell_points import folded
-from fepost.readers.grids.grid import Array, Cells, Grid, State
+from fepost.readers.grids.grid import Array, Cells, Grid, State, time_names
 
-_XML = {".vtu", ".vtp", ".vts", ".vtr", ".vti", ".vtm", ".pvtu", ".pvtr", ".pvti", ".pvd"}
+_LISTS = {".vtm", ".pvtu", ".pvtr", ".pvti", ".pvd"}  # of other files
+_PIECE = re.compile(rb"""\s(?:file|Source)\s*=\s*(["'])(.{1,255}?)\1""")
+_XML = {".vtu", ".vtp", ".vts", ".vtr", ".vti", *_LISTS}
 _OTHERS = {".vtk", ".vtkhdf", ".case"}
 _PIECES = {".pvtu", ".pvd", ".vtkhdf"}
 _TYPES = {shape.vtk_type: (shape.name, shape.dimension) for shape in SHAPES.values()} | {
@@ -52,9 +55,24 @@ def read(path: Path) -> Grid:
     grid = _grid(first, joined or path.suffix.lower() in _PIECES)
     if len(times) > 1:
         links = first.cell_connectivity.copy()
-        states = [State(f"time {time:g}", partial(_arrays_at, path, time, links)) for time in times]
+        states = [
+            State(name, partial(_arrays_at, path, time, links))
+            for name, time in zip(time_names(times), times, strict=True)
+        ]
         grid = replace(grid, states=states)
-    return replace(grid, files=(path,), warnings=notes)
+    return replace(grid, files=_files(path), warnings=notes)
+
+
+def _files(path: Path) -> tuple[Path, ...]:
+    """With the pieces that it lists, so that no output replaces one, and a study notices a change."""
+    found, seen = [path], {path.resolve()}
+    for file in found:
+        for match in _PIECE.finditer(file.read_bytes()) if file.suffix.lower() in _LISTS else ():
+            piece = file.parent / html.unescape(os.fsdecode(match[2]))
+            if piece.is_file() and piece.resolve() not in seen:
+                found.append(piece)
+                seen.add(piece.resolve())
+    return tuple(found)
 
 
 def from_pyvista(data: Any) -> Grid:

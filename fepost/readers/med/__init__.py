@@ -88,7 +88,7 @@ def _in_order(steps: dict[str, h5py.Group]) -> list[str]:
 
 
 def _title(stress: str | None, step: h5py.Group) -> str:
-    return f"{stress or ''} time {hdf5.number(step, 'PDT', 0):g}".lstrip()
+    return f"{stress or ''} time {hdf5.number(step, 'PDT', 0):.10g}".lstrip()
 
 
 def _scalars(path: Path, assembly: Assembly, mesh: str, by_meshio: bool, stress: str | None) -> list[Scalar]:

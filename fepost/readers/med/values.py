@@ -11,7 +11,7 @@ from fepost.mesh.shapes import Shape
 from fepost.readers.grids import hdf5
 from fepost.readers.grids.assembly import Assembly, Piece
 from fepost.readers.grids.geometry import centroid
-from fepost.readers.results import Location
+from fepost.readers.results import BEST_FIRST, Location
 
 ON_NODES = -1  # in place of a batch
 _WHOLE, _AT_NODES = "MED_NO_PROFILE_INTERNAL", "MED_GAUSS_ELNO"
@@ -34,8 +34,7 @@ def _profiles(step: h5py.Group) -> Iterator[tuple[str, str, h5py.Group, Location
 def location_of(step: h5py.Group) -> Location | None:
     """The one that `pieces` reads, where a step has several."""
     found = {location for *_, location in _profiles(step)}
-    best: tuple[Location, ...] = ("integration-points", "element-nodes", "nodes", "centroids")
-    return next((location for location in best if location in found), None)
+    return next((location for location in BEST_FIRST if location in found), None)
 
 
 def pieces(step: h5py.Group, assembly: Assembly, width: int, by_meshio: bool) -> Iterator[Piece]:

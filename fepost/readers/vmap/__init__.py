@@ -11,6 +11,7 @@ import h5py
 from fepost.core.errors import InputError, listing, suggest
 from fepost.readers.grids import hdf5
 from fepost.readers.grids.frames import ONE_VALUE
+from fepost.readers.grids.order import about_zz
 from fepost.readers.results import Frame, Results
 from fepost.readers.scalars import Scalar, column_names
 from fepost.readers.vmap.parts import Model
@@ -49,6 +50,7 @@ def read_vmap(
                 )
     if frames:
         frames[-1].stress()  # what is wrong with all frames is reported at once
+        warnings += about_zz(name, components) if components else []
     warnings += model.warnings + system.warnings
     scalars = partial(_scalars, path, model, [key for key, _ in listed], name)
     return Results(model.assembly.mesh, tuple(frames), (path,), tuple(warnings), *system.units, scalars)
