@@ -9,7 +9,8 @@ from fepost.api import Assessment, Changes, JobSource, prepare, setup_of
 from fepost.assessment.outcome import Outcome
 from fepost.assessment.posed_anew import outcome_of
 from fepost.calibration.series import Series
-from fepost.core.errors import InputError
+from fepost.core.errors import InputError, listing
+from fepost.core.shipped import shipped
 from fepost.job.estimate import STRENGTH_TABLES, with_estimates
 from fepost.job.material import criterion_type, find_card, material_values
 from fepost.job.overrides import override, plain
@@ -64,8 +65,15 @@ class Specimen:
         # A rough surface's factor may depend on the plain fatigue limit, which then stays.
         if any(one.roughness or (one.micro_notch and one.micro_notch.averaging) for one in self.job.layer):
             replaced.remove("fatigue_limit")
-        values = with_estimates(values, [])
-        return without(values.model_dump(mode="json", exclude_none=True), replaced)
+        kept = without(with_estimates(values, []).model_dump(mode="json", exclude_none=True), replaced)
+        taken = [key for key in kept if getattr(material, key, None) is None and getattr(values, key)]
+        # `fepost init` names one as an example.
+        if card and card.parent == shipped("materials") and taken:
+            self.warnings.append(
+                f"The card takes {listing(taken, 12)} from the shipped card {card.stem}, not from the tests. "
+                "For another material, remove `card` from the specimen's job and give your own values."
+            )
+        return kept
 
     def _stated_load(self) -> float:
         if contact := self.job.contact:
@@ -97,6 +105,14 @@ class Specimen:
         if not series.is_amplitude:
             cause = f"a calibration needs each test's amplitude, not '{series.header}'"
             raise InputError(cause, "Add a column 'amplitude'", series.file)
+        if series.unit not in ("", "MPa"):
+            if self.job.contact:
+                cause = f"the tests' load is in {series.unit}, but a contact's is its pressure"
+                raise InputError(cause, "Give each test's Hertz pressure", series.file)
+            self.warnings.append(
+                f"The tests' loads are in {series.unit}, and multiply the frame's stress as they are. "
+                f"The card holds only if the specimen was solved for 1 {series.unit}."
+            )
         load = next((load for load in self.job.load if not load.fixed), None)
         if series.ratio is None or not load or load.history or load.frames or len(self.job.load) > 1:
             return

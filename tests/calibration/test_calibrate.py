@@ -144,3 +144,13 @@ def test_faults(command, examples, arguments, message):
         "\n".join(["R,load,cycles,result", *(f"0.1,{row}" for row in rows)])
     )
     assert message in command("calibrate", "specimen.toml", *arguments.split(), status=2).err
+
+
+def test_a_borrowed_card_and_loads_that_are_no_stress_are_warned_of(examples):
+    (examples / "forces.csv").write_text((examples / "tests.csv").read_text().replace("[MPa]", "[kN]"))
+    found = calibrate(
+        examples / "specimen.toml", tests=examples / "forces.csv", changes={"material.card": "50CrMo4"}
+    )
+    borrowed, forces = found.warnings
+    assert "yield_strength" in borrowed and "50CrMo4" in borrowed and "shear_ratio" not in borrowed
+    assert "solved for 1 kN" in forces
