@@ -79,6 +79,11 @@ def read_inclusions(
         kinds = np.array(list(_kinds(words["kind"], table)) if "kind" in words else [kind or "sulfide"])
         if "kind" not in words and not kind:
             warnings.append("The inclusions are taken as sulfides. Oxides are more harmful: see --kind.")
+        if re.search(r"[%/²^]|\b(per|pro|je)\b|m-?2", unit := table.units.get("count", "")):
+            warnings.append(
+                f"The counts are in {unit}, but are taken as numbers of inclusions. The size holds; its "
+                "interval and the number per area need the plain counts."
+            )
         columns = _in_mm(table, warnings)
         area, bounds = _areas(columns), _bounds(table, columns, classes)
         if area is None and bounds is None:

@@ -1,5 +1,6 @@
 """Values over depth as a lab gives them: one table or several, with repeated measurements or without."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -108,10 +109,21 @@ def _columns(table: Table) -> dict[str, Field]:
                 f"the table has {' and '.join(given)}, which leaves the two directions unsettled",
                 f"Give {first} and {second}, or one column {both} that holds for both",
             )
+    for name in ("fwhm", "hardness"):
+        unit, spread = table.units.get(name, ""), table.units.get(f"{name}_std", "")
+        usual = "HV" if name == "hardness" else "deg"
+        if spread and _unit_key(spread) != _unit_key(unit or usual):
+            cause = f"{name}_std is in {spread}, but {name} is not"
+            raise InputError(cause, "Give both in one unit, and say so in both headers")
     if not set(_SCATTERING) & set(columns):
         remedy = "Name them residual_1, residual_2, and fwhm or hardness"
         raise InputError(f"no column holds a known quantity ({listing(table.ignored)})", remedy)
     return columns
+
+
+def _unit_key(unit: str) -> str:
+    """One spelling for deg, Grad and °2θ, and for HV with any test force."""
+    return re.sub(r"^(°|2θ|grad)", "de", unit.lower())[:2]
 
 
 def _starts(table: Table) -> list[int]:
@@ -140,7 +152,7 @@ def check_alike(tables: Sequence[Measurements], paths: Sequence[Path]) -> None:
             cause = f"it has {listing(own)}, but {paths[0].name} has {listing(names[0])}"
             raise InputError(cause, "Repeated measurements need the same quantities", path)
         for name in {"fwhm", "hardness"} & set(own):
-            units = [one.units.get(name, "").lower()[:2].replace("°", "de")[:2] for one in (table, tables[0])]
+            units = [_unit_key(one.units.get(name, "")) for one in (table, tables[0])]
             if all(units) and units[0] != units[1]:
                 cause = f"its {name} is in {table.units[name]}, but that of {paths[0].name} is not"
                 raise InputError(cause, "Give both in one unit", path)

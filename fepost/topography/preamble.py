@@ -19,6 +19,11 @@ _NUMBER = r"(\d+(?:[.,]\d+)?(?:e[-+]?\d+)?)"
 _FILL = r"[\s\"':=,;]*"
 _UNIT = r"[\[(]?([^\W\d_]+)[\])]?"
 _STEP = r"(?:spacing|step(?: size)?|pitch|increment|calibration|pixel[ _]?size|resolution)"
+# The last word of such a header is not its unit: "[0.1 um]", "in 1/1000 mm", "micro inch".
+_SCALED = re.compile(
+    r"(?:[\[(/]|\bin\s)[\sx\u00d7*·]*\d[^\])]*[^\W\d_]|(?:mi[ck]ro|nano|milli|[µμ])[ -]+(?:in|m)(?:ch|et|\b)",
+    re.IGNORECASE,
+)
 _CURSORS = re.compile(r"Ra,([\d.]+) ?(\w+),[^,]*,([\d.]+) ?(\w+),[^,]*,([\d.]+) ?(\w+),*")
 
 
@@ -41,6 +46,8 @@ def _words(text: str) -> list[str]:
 
 def unit_in(header: str) -> float | None:
     """The unit that ends a header or stands in its brackets."""
+    if _SCALED.search(header[:200]):
+        return None
     for text in (*re.findall(r"[\[(]([^\])]*)", header)[::-1], header):
         # In "?m" or "Âµm" an encoding has spoilt the µ, and what is left is no metre.
         if (words := _words(text)) and not re.search(r"[?\ufffd]m", text) and (size := _known(words[-1])):

@@ -101,7 +101,9 @@ def resolve_units(stated: list[float | None], layout: Layout, warnings: list[str
             missing[name] = setting(f"{kind}_unit", "mm" if kind == "x" else "um")
         sizes.append(size or 0.0)
     if missing:
-        remedy = f"Give {' and '.join(missing.values())}, or a header such as 'x [mm], z [um]'"
+        remedy = (
+            f"Give {' and '.join(missing.values())}, or a header such as 'x [mm], z [um]', with no factor"
+        )
         raise InputError(f"the unit of the {' and of the '.join(missing)} is not stated", remedy)
     return sizes
 

@@ -181,3 +181,10 @@ def test_damaged_files_give_a_table_or_a_message(read, tmp_path):
             assert "depth" in table.columns and len(table.lines) > 0
             assert all(v.shape == table.lines.shape and np.isfinite(v).all() for v in table.columns.values())
     assert tables > 100
+
+
+@pytest.mark.parametrize("unit", ["10^3", "10³ N", "x100", "1e-3", "1/1000", "1000 N", "0,1 deg", "Mio", "‰"])
+def test_a_factor_in_a_unit_that_is_not_converted_is_refused(read, unit):
+    with pytest.raises(InputError, match=r"column 'hardness': .* may multiply"):
+        read(f"depth;hardness [{unit}]\n0;7\n")
+    assert read("depth;hardness [HV 10]\n0;7\n").columns["hardness"] == [7]

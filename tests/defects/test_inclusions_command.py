@@ -162,3 +162,8 @@ def test_no_flag_is_ignored_in_silence(ask, command):
     fracture = ("inclusions", "--stress", 900, "--hardness", 700, "--mean-stress-sensitivity", 0.4)
     assert "no oxide" in command(*fracture, "--grain-number", 3, "--kind", "oxide", status=2).err
     assert "--column" in command(*fracture, "--size", "30um", "--column", "g", status=2).err
+
+
+def test_shares_in_place_of_counts_are_warned_of(command, tmp_path):
+    (tmp_path / "c.csv").write_text("lower [um2],upper [um2],count [%]\n10,20,60\n20,40,30\n40,80,10\n")
+    assert "The counts are in %" in command("inclusions", "c.csv").out

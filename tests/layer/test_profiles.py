@@ -214,11 +214,13 @@ def test_the_hardness_curves_of_thomas_and_lang(command):
         (("--peening", 500, 800, 0.04, 0.2), "minus sign"),
         (("--case-hardening", 60, 35, 1), "in HV"),
         ((), "there is no profile"),
+        (("spread.csv",), "hardness_std is in %, but hardness is not"),
     ],
 )
 def test_a_fault_is_named_and_nothing_is_written(command, tmp_path, arguments, message):
     profile(tmp_path, "in.csv", **MEASURED)
     profile(tmp_path, "hard.csv", depth=[0, 1], hardness=[700, 400])
+    (tmp_path / "spread.csv").write_text("depth,hardness,hardness_std [%]\n0,700,5\n1,400,5\n")
     assert message in command("profile", "-o", "out.csv", *arguments, status=2).err
     assert not list(tmp_path.glob("out.*"))
 

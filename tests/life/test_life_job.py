@@ -242,7 +242,8 @@ def test_lives_outside_the_curves_range_are_warned_of(file):
         ({}, "amplitude,mean\n1,0\n", {}, "no column of cycles"),
         ({}, "level,cycles\n1,10\n2,100\n", {}, "no column of amplitudes"),
         ({}, "amplitude,cumulative\n1,100\n0.5,10\n", {}, "cumulative cycles fall"),
-        ({}, "amplitude,cycles [10^6]\n1,0.001\n0.5,1\n", {}, "how many cycles"),
+        ({}, "amplitude,cycles [10^6]\n1,0.001\n0.5,1\n", {}, "may multiply the values"),
+        ({}, "amplitude,cycles [1/h]\n1,10\n0.5,100\n", {}, "how many cycles"),
         ({}, "amplitude,ratio,cycles\n1,1,5\n", {}, "ratio of 1"),
         ({}, "amplitude,mean,cycles\n1,1,5\n", {"ratio": 0}, "none of their own"),
         (

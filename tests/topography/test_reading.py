@@ -114,6 +114,8 @@ def test_an_instruments_format(samples, tmp_path):
     [
         (rows("{},{}"), "unit of the positions and of the heights.*--x-unit.*--z-unit"),
         ("x [mm],z [?m]\n" + rows("{},{}"), "unit of the heights"),
+        ("x [mm],z [0.1 um]\n" + rows("{},{}"), "unit of the heights"),
+        ("x [mm],z [micro inch]\n" + rows("{},{}"), "unit of the heights"),
         ("x [um],z [um]\n" + rows("{},{}").replace("9.5,", "9.5,x"), "line 21.*interrupts"),
         ("x [um],z [um]\n" + rows("{},{}") + "\n" + rows("{},{}"), "line 42.*one way"),
         (rows("{},{}").replace(".", ","), "decimal marks"),

@@ -1,5 +1,6 @@
 """From a file to named columns of numbers in mm and MPa."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from os import PathLike
@@ -13,6 +14,11 @@ from fepost.core.tables.headers import Column
 from fepost.core.tables.opening import open_table
 
 MAX_BYTES = 50_000_000
+_MULTIPLE = re.compile(
+    r"10\s*(\^|\*\*|[⁰¹²³⁴-⁹⁻])|\de[-+]?\d|^(1?/|[x\u00d7*·])?\s*(10+|0[.,]0*1)\b|‰"
+    r"|\b(mio|tsd|tausend|thousand|million)",
+    re.IGNORECASE,
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,6 +32,11 @@ class Table:
     def of(cls, cells: Cells, columns: Sequence[Column]) -> "Table":
         """Those of the columns that the cells hold."""
         present = [column for column in columns if column.name in cells.texts]
+        for column in present:
+            if not column.quantity and _MULTIPLE.search(unit := cells.units.get(column.name, "")):
+                cause = f"'{unit}' may multiply the values or divide them"
+                place = f"column '{column.name}'"
+                raise InputError(cause, "Give the plain values, without that factor", place=place)
         notation = cells.notation(text for column in present for text in cells.texts[column.name])
         values = {column.name: cells.numbers(column.name, notation, column.quantity) for column in present}
         return cls(values, np.array(cells.lines), cells.units, cells.ignored)
