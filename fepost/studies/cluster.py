@@ -28,7 +28,7 @@ def cluster(address: str) -> Iterator[Pool]:
     try:
         from distributed import Client
     except ImportError:
-        raise InputError("Dask is not installed", "Run: pip install 'fepost[dask]'", place=_PLACE) from None
+        raise InputError("Dask is not installed", 'Run pip install "fepost[dask]"', place=_PLACE) from None
     address = _address_in(Path(address)) if address.endswith(".json") else address
     try:
         with ThreadPoolExecutor(1) as thread:  # a notebook's own thread has an event loop already

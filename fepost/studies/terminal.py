@@ -1,5 +1,6 @@
 """A study in a few lines for people."""
 
+import re
 from collections import Counter
 from collections.abc import Iterator
 from typing import Any
@@ -13,6 +14,7 @@ from fepost.studies.results import AREA_LIFE, LIFE, Row, StudyResult, as_text
 from fepost.studies.selection import SCATTER, Selection
 
 _MOST_ROWS, _MOST_NOTES = 12, 5
+_FIGURE = re.compile(r"(?<![^\s(])-?\d[\d.]*(e[-+]?\d+)?(?![^\s,:;)])")
 
 
 def render_study(result: StudyResult) -> Iterator[RenderableType]:
@@ -70,9 +72,24 @@ def shown_results(result: StudyResult) -> list[str]:
 
 
 def notes(rows: list[Row], column: str) -> list[tuple[str, int]]:
-    """The different messages or warnings, and how many rows have each."""
-    split = (row[column].split(" | ") if column == "warnings" else [row[column]] for row in rows)
-    return Counter(text for texts in split for text in texts if text).most_common()
+    """The different messages or warnings, and how many rows have each.
+
+    Warnings that differ only in their figures are one, or they would crowd out the others.
+    """
+    if column != "warnings":
+        return Counter(row[column] for row in rows if row[column]).most_common()
+    kinds: dict[tuple[str, int], list[tuple[str, int]]] = {}
+    for row in rows:
+        seen: Counter[str] = Counter()  # a row may have one for each hot spot or layer
+        for text in filter(None, row[column].split(" | ")):
+            seen[kind := _FIGURE.sub("", text)] += 1
+            kinds.setdefault((kind, seen[kind]), []).append((text, row["variant"]))
+    found = []
+    for alike in sorted(kinds.values(), key=len, reverse=True):
+        text, variant = alike[0]
+        differ = any(other != text for other, _ in alike)
+        found.append((text + f" These figures are those of variant {variant}." * differ, len(alike)))
+    return found
 
 
 def _cell(row: Row, column: str) -> str:

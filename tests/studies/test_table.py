@@ -12,6 +12,7 @@ from typer.testing import CliRunner
 
 import fepost
 from fepost.cli import app
+from fepost.studies.terminal import notes
 
 pytestmark = pytest.mark.usefixtures("bar")
 CASES = Path(__file__).parents[1] / "cases/notched-bar"
@@ -123,3 +124,13 @@ def test_the_command_says_what_failed_and_ends_with_status_0():
     printed = json.loads(done.stdout, parse_constant=pytest.fail)
     assert [printed[key] for key in ("format", "variants", "failed", "reused")] == [1, 3, 1, 2]
     assert [row["load.0.ratio"] for row in printed["rows"]] == ["-Infinity", 1, 0]
+
+
+def test_warnings_that_differ_in_their_figures_do_not_crowd_out_the_others():
+    rows = [{"variant": i, "warnings": f"It yields at (-{i}.5, 0), by {i}e-3 %."} for i in range(1, 9)]
+    rows[-1]["warnings"] += " | Hot spot 1 is singular. | Hot spot 2 is singular."
+    assert notes(rows, "warnings") == [
+        ("It yields at (-1.5, 0), by 1e-3 %. These figures are those of variant 1.", 8),
+        ("Hot spot 1 is singular.", 1),
+        ("Hot spot 2 is singular.", 1),
+    ]
