@@ -34,7 +34,7 @@ card = "50CrMo4"             # AN EXAMPLE: name your own (`fepost calibrate` mak
 # [[layer]]                  # what manufacturing did to the surface
 # profile = "peened.csv"     # columns: depth, residual_1, residual_2, and fwhm or hardness
 # direction = [0, 1, 0]      # of residual_1
-# micro_notch = { factor = 1.3, half_depth = "2 um" }   # from `fepost roughness`; or roughness = { Rz = 6.3 }
+# micro_notch = { factor = 1.3, half_depth = "2 um" } # see `fepost roughness`; or roughness.Rz = "6 um"
 # equilibrate = true         # adds the tension that balances the profile on this part
 
 # [relaxation]               # the first cycles may yield; needs yield_strength under [material]

@@ -58,19 +58,27 @@ def _endurance(summary: dict[str, Any]) -> Iterator[RenderableType]:
         yield ""
         yield _limits(summary)
     yield ""
-    safety = _number(summary["safety_factor"])
-    yield Text(f"Safety factor {safety}: at this load factor the worst point reaches its strength.")
+    yield Text(_safety(summary["safety_factor"]))
     if (contact := summary.get("contact")) and contact["limit_pressure"]:
         yield Text(
             f"Factors are on the pressure: the limit is {contact['limit_pressure']:.4g} MPa. At the stated "
             f"{contact['pressure']:.4g} MPa, the half width is {contact['half_width']:.3g} mm and the "
             f"critical depth {_number(contact['critical_depth'], 3)} mm."
         )
-    if summary["integration_error"] is not None:
-        yield Text(f"Integration error on the factors: about {100 * summary['integration_error']:.2f} %.")
+    if (error := summary["integration_error"]) is not None:
+        size = "below 0.01" if error < 1e-4 else f"about {100 * error:.2f}"
+        yield Text(f"Integration error on the factors: {size} %.")
     if summary["hot_spots"]:
         yield ""
         yield from _hot_spots(summary["hot_spots"][:_MOST_SPOTS], "defects" in model_names(summary))
+
+
+def _safety(factor: float | None) -> str:
+    if factor is None:
+        return "No safety factor: no load brings the worst point to its strength."
+    if not factor:
+        return "Safety factor 0: residual or fixed stress alone exceeds the strength."
+    return f"Safety factor {factor:.4g}: at this load factor the worst point reaches its strength."
 
 
 def verdict(summary: dict[str, Any]) -> str:
@@ -115,6 +123,8 @@ def _hot_spots(spots: list[dict[str, Any]], by_mechanism: bool) -> Iterator[Rend
     """A terminal has no room for both the mechanism and the element, nor for the element's instance."""
     second = "starts at" if by_mechanism else "element"
     listed = table("hot spot at [mm]", second, "depth [mm]", "stress [MPa]", "utilisation", "of risk")
+    # Three full coordinates would otherwise break the line at 80 columns.
+    listed.collapse_padding = max(len(coordinates(spot["position"])) for spot in spots) > 16
     for spot in spots:
         listed.add_row(
             coordinates(spot["position"]),
