@@ -1,5 +1,6 @@
 """A user's table of a load over time."""
 
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -29,7 +30,7 @@ _JUMP = 1e-9  # of the period: how soon the first row follows a last one that di
 def read_history(path: Path, column: str | None) -> tuple[Wave, float | None]:
     """One period, and its length where the table has times. Without them the rows are evenly spaced."""
     table = _read(path, column)
-    values = table.columns["value"]
+    values = table.columns["value"] / (100 if table.units.get("value") == "%" else 1)
     if not np.ptp(values):
         raise InputError("the history does not change", "For a static load give `mean` alone", path)
     if "time" not in table.columns:
@@ -46,7 +47,8 @@ def read_history(path: Path, column: str | None) -> tuple[Wave, float | None]:
 
 def _read(path: Path, column: str | None) -> Table:
     def read(*names: str, required: bool = True) -> Table:
-        return read_table(path, (_TIME, _COUNTERS, Column("value", None, names, required)), lone="value")
+        table = read_table(path, (_TIME, _COUNTERS, Column("value", None, names, required)), lone="value")
+        return replace(table, units={"value": "%"}) if "%" in names[0] else table  # a name with its unit
 
     if column:
         return read(column)
