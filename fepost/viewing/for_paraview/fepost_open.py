@@ -119,10 +119,18 @@ def _zoom(view: Any, fields: Any, surface: Any, spots: Any) -> float:
         outward = around.mean(axis=0) if np.linalg.norm(around.mean(axis=0)) > 0.3 else around[0]
         outward = outward / np.linalg.norm(outward)
     view.CameraFocalPoint = view.CenterOfRotation = spot.tolist()
-    view.CameraPosition = (spot + 3 * radius * outward).tolist()
+    view.CameraPosition = (spot + _free_way(surface, spot, outward, 6 * radius, depth) / 2 * outward).tolist()
     view.CameraViewUp = [0, 1, 0] if abs(outward[1]) < 0.8 else [0, 0, 1]
     view.CameraParallelScale = 1.5 * radius
     return radius
+
+
+def _free_way(surface: Any, spot: Any, outward: Any, most: float, depth: float) -> float:
+    """To the opposite wall of a bore or a slot, which would hide the spot from a camera behind it."""
+    offset = _points(surface) - spot if surface.GetNumberOfPoints() else np.empty((0, 3))
+    ahead = offset @ outward
+    in_the_way = (ahead > 0.9 * np.linalg.norm(offset, axis=1)) & (ahead > 2 * depth + most / 100)
+    return float(ahead[in_the_way].min(initial=most))
 
 
 def _mark(result: Any, view: Any, radius: float, has_depth: bool) -> None:
