@@ -14,9 +14,9 @@ from benchmarks.timing import Cost, best_times, limit, verdict
 from fepost import criteria
 
 
-def tenfold(name: str, small: Cost, large: Cost) -> None:
+def tenfold(name: str, small: Cost, large: Cost, memory: float = 12) -> None:
     print(limit(f"ten times the {name}, {small} to {large}; time", large.seconds / small.seconds, 12))
-    print(limit("  memory", large.gigabytes / small.gigabytes, 12))
+    print(limit("  memory", large.gigabytes / small.gigabytes, memory))
 
 
 def with_elements(folder: Path, count: int) -> Cost:
@@ -49,6 +49,21 @@ def with_steps(folder: Path, count: int) -> Cost:
     return min(run(folder, "--set", load, "--set", f"assessment.steps={count}") for _ in range(2))
 
 
+def steps_in_kernels() -> None:
+    """Without the start of a run, which hides much."""
+    loads = 100 * np.random.default_rng(0).normal(size=(300, 3, 6))
+
+    def history(steps: int) -> np.ndarray:
+        turn = np.linspace(0, 2 * np.pi, steps, endpoint=False)
+        return np.column_stack([np.cos(turn), np.sin(turn), np.sin(2 * turn)]) @ loads
+
+    for name in criteria.CRITERIA:
+        few, many = best_times(
+            *(partial(criteria.from_history, name, history(n)) for n in (32, 320)), repeats=3
+        )
+        print(limit(f"ten times the steps in the kernel, {name}", many / few, 12))
+
+
 def on_threads(count: int, kernel: Callable[[], np.ndarray]) -> np.ndarray:
     numba.set_num_threads(count)
     return kernel()
@@ -75,8 +90,9 @@ def main() -> None:
         folder = Path(name)
         tenfold("elements", with_elements(folder, 100_000), with_elements(folder, 1_000_000))
         tenfold("frames, all used", with_used_frames(folder, 4), with_used_frames(folder, 40))
-        tenfold("frames, one used", with_unused_frames(folder, 2), with_unused_frames(folder, 20))
+        tenfold("frames, one used", with_unused_frames(folder, 2), with_unused_frames(folder, 20), 1.03)
         tenfold("history steps", with_steps(folder, 24), with_steps(folder, 240))
+    steps_in_kernels()
     threads()
 
 
