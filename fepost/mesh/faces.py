@@ -192,8 +192,11 @@ def _count_sharing(
                 lowest[face, k] = previous = best
             if previous == node_count:
                 lowest[face, 0] = -1
-            else:
-                start[lowest[face, 0] + 2] += 1
+                continue
+            start[lowest[face, 0] + 2] += 1
+            for c in range(4):  # a quadrilateral must not pass for the triangle on half of it
+                if nodes[e, corners[shape[e], side, c]] > previous:
+                    lowest[face, 2] = previous + node_count
     for node in range(node_count + 1):
         start[node + 1] += start[node]
     bucket = np.empty((start[-1], 2), np.int64)
@@ -201,7 +204,7 @@ def _count_sharing(
         node = lowest[face, 0]
         if node >= 0:
             bucket[start[node + 1], 0] = face
-            bucket[start[node + 1], 1] = np.int64(lowest[face, 1]) * (node_count + 1) + lowest[face, 2]
+            bucket[start[node + 1], 1] = np.int64(lowest[face, 1]) * 2 * node_count + lowest[face, 2]
             start[node + 1] += 1
     sharing = np.zeros((len(nodes), 6), np.int8)
     for node in range(node_count):

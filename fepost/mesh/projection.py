@@ -7,10 +7,18 @@ from fepost.core.arrays import Field
 
 Vector = tuple[float, float, float]
 
+_COLLAPSED = 1e-5  # of the area at the middle of a face
+_INWARDS = 1e-3  # of the way to that middle
+
 
 @njit(inline="always")
 def dot(a: Vector, b: Vector) -> float:
     return a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
+
+
+@njit(inline="always")
+def cross(a: Vector, b: Vector) -> Vector:
+    return a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]
 
 
 @njit(inline="always")
@@ -32,8 +40,8 @@ def project(patches: Field, face: int, triangular: bool, point: Vector) -> tuple
     Newton's method on the squared distance; each step goes to the minimum of the quadratic model within
     the face's outline.
     """
-    u = v = 1 / 3 if triangular else 0.5
-    step, steps = 1.0, 0
+    u = v = middle = 1 / 3 if triangular else 0.5
+    step, steps, least = 1.0, 0, 0.0
     while True:
         x = _component(patches, face, 0, u, v)
         y = _component(patches, face, 1, u, v)
@@ -41,8 +49,12 @@ def project(patches: Field, face: int, triangular: bool, point: Vector) -> tuple
         gap = (x[0] - point[0], y[0] - point[1], z[0] - point[2])
         du, dv = (x[1], y[1], z[1]), (x[2], y[2], z[2])
         if step < 1e-5 or steps == 20:
-            return gap, (y[1] * z[2] - z[1] * y[2], z[1] * x[2] - x[1] * z[2], x[1] * y[2] - y[1] * x[2])
+            normal = cross(du, dv)
+            if dot(normal, normal) < least:  # a side that has collapsed to a point has no normal of its own
+                normal = _normal(patches, face, u + _INWARDS * (middle - u), v + _INWARDS * (middle - v))
+            return gap, normal
         a, b, c = dot(du, du), dot(du, dv), dot(dv, dv)
+        least = least if steps else _COLLAPSED**2 * (a * c - b * b)
         full_a = a + dot(gap, (x[3], y[3], z[3]))
         full_b = b + dot(gap, (x[4], y[4], z[4]))
         full_c = c + dot(gap, (x[5], y[5], z[5]))
@@ -51,6 +63,14 @@ def project(patches: Field, face: int, triangular: bool, point: Vector) -> tuple
         new_u, new_v = _minimum(u, v, dot(gap, du), dot(gap, dv), a, b, c, triangular)
         step, steps = abs(new_u - u) + abs(new_v - v), steps + 1
         u, v = new_u, new_v
+
+
+@njit(cache=True)
+def _normal(patches: Field, face: int, u: float, v: float) -> Vector:
+    x = _component(patches, face, 0, u, v)
+    y = _component(patches, face, 1, u, v)
+    z = _component(patches, face, 2, u, v)
+    return cross((x[1], y[1], z[1]), (x[2], y[2], z[2]))
 
 
 @njit(cache=True, fastmath={"contract"}, error_model="numpy")

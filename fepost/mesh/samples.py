@@ -49,9 +49,10 @@ class Samples:
     def remember(self, name: str, key: object, make: Callable[[], Value]) -> Value:
         """What ``make`` gave when this name was last asked for with this key: a variant often repeats it."""
         memory = vars(self).setdefault("_memory", {})
-        if name not in memory or memory[name][0] != key:
-            memory[name] = key, make()
-        return memory[name][1]
+        entry = memory.get(name)  # read once, since another thread's variant may replace it
+        if entry is None or entry[0] != key:
+            entry = memory[name] = key, make()
+        return entry[1]
 
     @staticmethod
     def join(parts: Sequence["Samples"]) -> "Samples":
@@ -72,7 +73,7 @@ class Grading:
 
 
 class SampleStore:
-    """Makes the samples of each cell once, for one rule."""
+    """Keeps the samples of each cell for one rule, in one piece alone."""
 
     def __init__(self, cell_count: int, make: Callable[[Index], Samples]) -> None:
         self._make = make
@@ -84,6 +85,8 @@ class SampleStore:
         if len(new := cells[self._piece[cells] < 0]):
             piece = self._make(new)
             with _ADDING:
+                if not (first := self._piece[new] < 0).all():  # another thread's variant has made some too
+                    piece, new = piece[self._piece[piece.cell] < 0], new[first]
                 self._pieces.append(piece)
                 self._piece[new] = len(self._pieces) - 1
         return [self._pieces[i] for i in np.unique(self._piece[cells])]

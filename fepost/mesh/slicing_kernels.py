@@ -4,7 +4,7 @@ import numpy as np
 from numba import njit
 
 from fepost.core.arrays import Field, Index
-from fepost.mesh.projection import Vector, dot
+from fepost.mesh.projection import Vector, cross, dot
 
 
 @njit(inline="always")
@@ -22,7 +22,7 @@ def _blended(corners: Field, slab: int, shares: Field, point: int) -> Vector:
 
 @njit(inline="always")
 def _triple(a: Vector, b: Vector, c: Vector) -> float:
-    return dot((a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]), c)
+    return dot(cross(a, b), c)
 
 
 @njit(cache=True, nogil=True)

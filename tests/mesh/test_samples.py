@@ -1,5 +1,6 @@
 """Every bit of material counts once, and at its true depth."""
 
+from dataclasses import replace
 from math import factorial
 
 import numpy as np
@@ -12,7 +13,7 @@ from fepost.mesh.faces import outer_faces
 from fepost.mesh.field import Sites
 from fepost.mesh.mesh_body import MeshBody
 from fepost.mesh.quadrature import gauss
-from fepost.mesh.samples import Grading
+from fepost.mesh.samples import Grading, SampleStore
 from fepost.mesh.shapes import SHAPES
 from fepost.mesh.solver_points import extrapolation, point_counts, solver_points
 from tests.builders import PLANES, SOLIDS, box, tube
@@ -132,3 +133,36 @@ def test_depth_agrees_with_vtk_on_a_faceted_surface():
 def test_hexahedra_collapsed_to_wedges_have_no_inner_surface():
     body = measured(tube("hexahedron20", 0, 1, 2, (2, 16, 2)))
     assert (everywhere(body).weight.sum(), body.area) == approx((2 * np.pi, 6 * np.pi), rel=2e-4)
+
+
+@pytest.mark.parametrize("shape", ["hexahedron", "hexahedron20"])
+def test_the_point_that_faces_collapse_to_has_a_normal(shape):
+    """Without one, it would have no residual stress."""
+    found = measured(tube(shape, 0, 1, 2, (2, 8, 2))).gauge.nearest(np.array([[0.0, 0, 0], [0, 0, 2]]))
+    assert_allclose(found.normal, [[0, 0, -1], [0, 0, 1]], atol=1e-9)
+
+
+def test_a_quadrilateral_against_two_triangles_is_noticed_in_any_numbering():
+    cubes, tetrahedra = (box(shape, (2, 1, 1)) for shape in ("hexahedron", "tetra"))
+    for seed in range(6):
+        new = np.random.default_rng(seed).permutation(len(cubes.points))
+        blocks = tuple(
+            replace(block, nodes=new[block.nodes[rows]], labels=block.labels[rows])
+            for block, rows in ((cubes.blocks[0], slice(1)), (tetrahedra.blocks[0], slice(6, None)))
+        )
+        body = measured(replace(cubes, points=cubes.points[np.argsort(new)], blocks=blocks))
+        assert len(body.touching_faces()) == 3
+
+
+def test_variants_in_two_threads_keep_no_cell_twice():
+    body, asked = measured(box("hexahedron", (3, 1, 1))), []
+
+    def make(cells):
+        asked.append(cells)
+        if len(asked) == 1:  # the other thread overtakes this one
+            store(np.array([1, 2]))
+        return body.volume_samples(cells, 2, Grading())[0]
+
+    store = SampleStore(3, make)
+    store(np.array([0, 1]))
+    assert sum(piece.weight.sum() for piece in store(np.arange(3))) == approx(1)
