@@ -26,6 +26,7 @@ if TYPE_CHECKING:
 
 NAMES = ("fields", "surface", "points", "hot_spots")
 _LARGE = 50_000  # elements, above which files hold raw bytes and single precision
+_ROUNDING = 1e-6  # beyond that of single precision
 _CELL_TYPES = np.array([shape.vtk_type for shape in SHAPE_LIST])
 _NODE_COUNTS = np.array([len(shape.nodes) for shape in SHAPE_LIST])
 _FACE_TYPES = {2: {2: 3, 3: 21}, 3: {3: 5, 4: 9, 6: 22, 8: 23}}  # by dimension and number of nodes
@@ -136,7 +137,8 @@ class Grids:
         below = np.where(body.site_samples.depth[own] > 0, worst[own], -np.inf)
         site, higher = own[np.arange(len(own)), below.argmax(axis=1)], below.max(axis=1) > value
         value[higher], depth[higher] = worst[site[higher]], body.site_samples.depth[site[higher]]
-        (hidden,) = np.nonzero(value > worst[rows].max(axis=1, initial=-np.inf) + 1e-9 * np.abs(worst).max())
+        rounding = _ROUNDING * np.abs(worst).max()
+        (hidden,) = np.nonzero(value > worst[rows].max(axis=1, initial=-np.inf) + rounding)
         hidden = hidden[np.argsort(value[hidden])]  # the highest is written last
         at_depth = np.zeros(len(worst))
         worst[rows[hidden]], at_depth[rows[hidden]] = value[hidden, None], depth[hidden, None]

@@ -13,6 +13,7 @@ from fepost.assessment import hot_spots, integral
 from fepost.core.threads import each
 from fepost.mesh import mesh_body, node_depths
 from fepost.output import grids, point_fields
+from tests.builders import box, job, results
 
 JOB = Path(__file__).parents[1] / "cases/notched-bar/peened.3d-dat.toml"
 
@@ -75,3 +76,9 @@ def test_the_depth_of_the_risk_needs_no_sorting(result, monkeypatch):
     monkeypatch.setattr(hot_spots, "_MOST_SORTED", 0)
     classed, exact = (one.summary()["hot_spots"][0]["risk_depth"] for one in (fepost.run(JOB), result))
     assert classed == pytest.approx(exact, rel=2**-11)
+
+
+def test_single_precision_puts_no_peak_beneath_an_even_surface(monkeypatch):
+    monkeypatch.setattr(grids, "_LARGE", 0)
+    even = fepost.run(job(results(box("hexahedron20", (3, 3, 3))), amplitude=500))
+    assert not even.to_pyvista("surface")["worst_depth"].any()
