@@ -158,14 +158,15 @@ class Part:
 
     def assess(self, changes: Changes = None) -> Assessment:
         """Assesses the job with these changes, such as ``{"load.0.ratio": -1}``. They do not last."""
+        return self._assess(self._data, changes)
+
+    def _assess(self, data: Mapping[str, Any], changes: Changes) -> Assessment:
         try:
-            job = validate(Job, override(self._data, changes or {}), self._file)
+            data = override(data, changes or {})
+            job = validate(Job, data, self._file)
             same = job.subject == self._model.spec
             model = self._model if same else self._measure(job, keep_samples=False)
-            return Assessment(
-                set_up(job, self._file, self._folder, model),
-                lambda more: self.assess({**(changes or {}), **(more or {})}),
-            )
+            return Assessment(set_up(job, self._file, self._folder, model), partial(self._assess, data))
         except InputError as fault:
             raise fault.at(self._file) from None
 

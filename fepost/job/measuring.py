@@ -16,6 +16,7 @@ from fepost.mesh.faces import outer_faces
 from fepost.mesh.field import Sites
 from fepost.mesh.mesh import Cloud, Kind, Mesh
 from fepost.mesh.mesh_body import MeshBody
+from fepost.mesh.planes import Plane
 from fepost.mesh.point_body import PointBody
 from fepost.readers.depth_line import LineCloud
 
@@ -79,6 +80,8 @@ def measure_points(
             raise InputError(
                 "points without elements have no use for this", "Remove it", place=f"model.{key}"
             )
+    if len(set(spec.symmetry)) < len(spec.symmetry):
+        raise InputError("a plane is listed twice", "Remove one", place="model.symmetry")
     copies = spec.copies or 2.0 ** len(spec.symmetry)
     volume, area, depth = (
         None if values is None else values * factor
@@ -90,6 +93,13 @@ def measure_points(
     )
     if (size := float(np.linalg.norm(np.ptp(points, axis=0)))) and not isinstance(cloud, LineCloud):
         _doubt_size(size * scale, warnings)
+        for plane in (Plane(mirror.point, mirror.normal) for mirror in spec.symmetry):
+            height, rounding = plane.height(points * scale), 1e-4 * size * scale
+            if height.min() < -rounding and height.max() > rounding:
+                warnings.append(
+                    f"The points lie on both sides of the mirror plane {plane}, which doubles their sizes "
+                    "all the same. If they are the whole part, remove it."
+                )
     return PointBody(points * scale, Cloud(volume, area, depth, cloud.normal), np.ones(len(points), bool))
 
 

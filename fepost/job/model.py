@@ -9,7 +9,7 @@ import numpy as np
 
 from fepost.core import progress, units
 from fepost.core.arrays import Index
-from fepost.core.errors import InputError
+from fepost.core.errors import InputError, listing
 from fepost.job.measuring import measure_mesh, measure_points
 from fepost.job.schema import LoadSpec, ModelSpec
 from fepost.job.sources import Sources
@@ -30,6 +30,10 @@ class Model:
             next(iter(results.files), None),
             list(results.warnings),
         )
+        if unused := self.sources.unused_keys():
+            self.warnings.append(
+                f"Results in memory have no use for these keys of [model]: {listing(unused)}."
+            )
         self.memory: dict[Hashable, Any] = {}
         self._bodies: dict[tuple[bytes, bytes], MeshBody] = {}
         self._fields: dict[tuple[Frame, Sites], StressField] = {}

@@ -38,6 +38,12 @@ class Sources:
             self._known[key] = load.file, other
         return self._known[key][1]
 
+    def unused_keys(self) -> list[str]:
+        """Those that say how to read what has been read already."""
+        source = self._spec.results
+        keys = ("mesh", "stress", "components") if isinstance(source, Results) else ("mesh",)
+        return [key for key in keys if getattr(self._spec, key) and not isinstance(source, str)]
+
     def _key(self, source: Any) -> Path | int:
         return locate(source, self._folder) if isinstance(source, str) else id(source)
 

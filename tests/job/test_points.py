@@ -117,3 +117,11 @@ def test_a_damaged_table_gives_points_or_a_message(tmp_path):
         except fepost.InputError:
             outcomes.add("refused")
     assert outcomes == {"read", "refused"}
+
+
+def test_mirror_planes_that_cannot_be_are_noticed(tmp_path):
+    points = table(tmp_path, TABLE)
+    assert any("both sides" in w for w in summary(points, model={"symmetry": "x=5"})["warnings"])
+    assert not any("both sides" in w for w in summary(points, model={"symmetry": "x=0"})["warnings"])
+    with pytest.raises(fepost.InputError, match="listed twice"):
+        summary(points, model={"symmetry": ["x=0", "x=0"]})

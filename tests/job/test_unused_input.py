@@ -22,6 +22,7 @@ def run(changes):
     [
         ({"material.fatigue_limit": 300}, "does not follow the job's `fatigue_limit`"),
         ({"material.weibull_volume.median": 300}, "does not follow the job's `weibull_volume`"),
+        ({"model.stress": "S"}, "no use for these keys of [model]: stress"),
         ({"material.estimate": "steel"}, "does not follow the job's `estimate`"),
         ({"material": {"shear_ratio": 0.7, "sets": {"ALL": CARD}}}, "are not used: shear_ratio"),
         ({"assessment.integration": "solver-points", "layer.0.roughness.Rz": 6}, "survival_surface reads 1"),
@@ -75,3 +76,10 @@ def test_a_prepared_part_sees_that_its_field_was_written_anew(tmp_path):
 def test_windows_paths_of_a_spectrum_and_a_field(tmp_path):
     (tmp_path / "job.toml").write_text('spectrum = "a\\levels.csv"\nfield = "a\\new.frd"')
     assert read_toml(tmp_path / "job.toml") == {"spectrum": "a\\levels.csv", "field": "a\\new.frd"}
+
+
+def test_a_variant_of_a_variant_takes_its_own_changes_last():
+    """As `compare` needs it."""
+    first = fepost.prepare(job(CUBE)).assess({"assessment.criterion": "sines", "assessment": {}})
+    settings = first._variant({"assessment.criterion": "sines"}).summary()["inputs"]["settings"]
+    assert settings["assessment"]["criterion"] == "sines"
