@@ -113,7 +113,7 @@ class Problem:
             yield self.materials[index], np.flatnonzero(which == index)
 
     def solver_points(self) -> Iterator[SolverPoints]:
-        return self.body.solver_points(self.fields, self.grading)
+        return (block.make() for block in self.body.solver_blocks(self.fields, self.grading))
 
     def unit_stresses(self, samples: Samples) -> list[Field]:
         return samples.remember(

@@ -1,8 +1,7 @@
 """What the assessment asks of a part, be it a mesh or a table of points."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterator, Sequence
-from functools import partial
+from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple, Protocol
 
 from fepost.core.arrays import Field, Index, Mask
@@ -53,15 +52,8 @@ class Body(ABC):
         """``(elements, k)``: elements that share an entry are neighbours."""
 
     @abstractmethod
-    def solver_points(self, fields: Sequence[Any], grading: Grading) -> Iterator[SolverPoints]:
-        """Block by block, the points at which these fields of the body are given."""
-
     def solver_blocks(self, fields: Sequence[Any], grading: Grading) -> list[SolverBlock]:
-        """The same blocks, for those who make them side by side."""
-        return [
-            SolverBlock(len(p.samples), partial(SolverPoints, *p))
-            for p in self.solver_points(fields, grading)
-        ]
+        """The points at which these fields of the body are given. Blocks may be made side by side."""
 
     @abstractmethod
     def face_points(self, order: int) -> Samples:

@@ -1,6 +1,6 @@
 """A meshed part: its elements, its free surface, and samples in and on it."""
 
-from collections.abc import Callable, Hashable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 from threading import Lock
@@ -135,9 +135,6 @@ class MeshBody(Body):
 
     def face_points(self, order: int) -> Samples:
         return self._surface_samples(self.assessed_faces, order)
-
-    def solver_points(self, fields: Sequence[StressField], grading: Grading) -> Iterator[SolverPoints]:
-        return (block.make() for block in self.solver_blocks(fields, grading))
 
     def solver_blocks(self, fields: Sequence[StressField], grading: Grading) -> list[SolverBlock]:
         """Where a file has stress at nodes alone, the points are those of the fully integrated element."""

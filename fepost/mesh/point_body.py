@@ -1,6 +1,6 @@
 """A part known only at points. Each point is an element, and with an area also a face."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -8,7 +8,7 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from fepost.core.arrays import Field, Index, Mask
-from fepost.mesh.body import Body, SolverPoints
+from fepost.mesh.body import Body, SolverBlock, SolverPoints
 from fepost.mesh.mesh import Cloud
 from fepost.mesh.samples import Grading, Samples
 
@@ -60,8 +60,9 @@ class PointBody(Body):
             each, each, nothing, self.points, weight, depth, normal, np.where(depth < np.inf, each, -1)
         )
 
-    def solver_points(self, fields: Sequence[PointField], grading: Grading) -> Iterator[SolverPoints]:
-        yield SolverPoints(self.samples, [field.values for field in fields], 1)
+    def solver_blocks(self, fields: Sequence[PointField], grading: Grading) -> list[SolverBlock]:
+        points = SolverPoints(self.samples, [field.values for field in fields], 1)
+        return [SolverBlock(len(self.points), lambda: points)]
 
     def face_points(self, order: int) -> Samples:
         s = self.samples[self.face_element]

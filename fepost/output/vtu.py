@@ -58,10 +58,6 @@ def grid(
     return result
 
 
-def vertices(position: Field, point_data: Data) -> "vtkUnstructuredGrid":
-    return Arrays.of_vertices(position, point_data).to_vtk()
-
-
 def component_names(values: Field) -> Sequence[str]:
     names: dict[tuple[int, ...], Sequence[str]] = {(3,): "XYZ", (6,): COMPONENTS}
     return names.get(values.shape[1:], ())
