@@ -147,7 +147,8 @@ def _search(
                 gap, outward = project(patches, hint, triangular[hint], point)
                 best = dot(gap, gap)
             found = hint
-            for k in range(len(roots)):
+            settled = hint >= 0 and best < (_ON_SURFACE * prisms[hint, 6]) ** 2
+            for k in range(0 if settled else len(roots)):
                 stack[top], away[top] = roots[k], _to_box(boxes, roots[k], point)
                 top += away[top] < best
             while top:
