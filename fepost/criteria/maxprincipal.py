@@ -10,9 +10,9 @@ from fepost.core.arrays import Field
 from fepost.core.errors import InputError
 from fepost.core.tensors import mises
 from fepost.criteria import ball, inputs
-from fepost.criteria.algebra import add, dot, mohr_circle, principal_axes, row, scaled, traction
+from fepost.criteria.algebra import add, contract, dot, mohr_circle, principal_axes, row, scaled, traction
 from fepost.criteria.criterion import Criterion, Equivalent
-from fepost.criteria.lanes import WIDTH, Lanes, Tensor, double, every, kernel, maximum, routine, where
+from fepost.criteria.lanes import WIDTH, Lanes, Tensor, double, inlined, kernel, maximum, routine, where
 from fepost.criteria.lanes_memory import load, store
 
 
@@ -98,22 +98,53 @@ def _kernel(
         _block(WIDTH * np.intp(i), amplitude, mean, residual, weight, stress, load_part)
 
 
+@inlined
+def _worst_of(history: Field, start: int, share: float, rest: Tensor) -> tuple[float, int]:
+    """The largest principal value of ``share * step + rest`` in a block of steps, and that step."""
+    value = _largest(add(scaled(load(history, start), share), double(rest)))
+    value = where(abs(value) < np.inf, value, double(np.inf))  # an overflow wins, and its cycle is refused
+    best, step = value[0], 0
+    for lane in range(1, WIDTH):
+        best, step = max(best, value[lane]), lane if value[lane] > best else step
+    return best, start + step  # past the end the last step repeats, which is no better
+
+
+@routine
+def _partner(history: Field, share: float, rest: Tensor) -> tuple[float, int]:
+    best, partner = -np.inf, 0
+    for start in range(0, len(history), WIDTH):
+        value, step = _worst_of(history, start, share, rest)
+        if value > best:
+            best, partner = value, step
+    return best, partner
+
+
 @routine
 def _worst_pair(history: Field, residual: Tensor, weight: float) -> tuple[int, int]:
-    """The steps at which the worst plane has its highest and its lowest normal stress."""
-    best, pair = -np.inf, (0, 0)
-    static = scaled(double(residual), weight)
+    """The steps at which the worst plane has its highest and its lowest normal stress.
+
+    A principal value changes by no more than the tensor's norm does. So once a good pair is known, the
+    steps after a poor one are skipped until the path has gone far enough to catch up.
+    """
+    static, up, down = scaled(residual, weight), (weight + 1) / 2, (weight - 1) / 2
+    way = np.zeros(len(history))
+    for step in range(1, len(history)):
+        change = add(row(history, step), scaled(row(history, step - 1), -1.0))
+        way[step] = way[step - 1] - down * np.sqrt(contract(change, change))
+    best, high, low = -np.inf, 0, 0
+    for _ in range(2):
+        low = _partner(history, down, add(scaled(row(history, high), up), static))[1]
+        best, high = _partner(history, up, add(scaled(row(history, low), down), static))
     for start in range(0, len(history), WIDTH):
-        low = add(scaled(load(history, start), (weight - 1) / 2), static)
-        for step in range(len(history)):
-            value = _largest(add(scaled(double(row(history, step)), (weight + 1) / 2), low))
-            if not every(value <= best):
-                for lane in range(min(WIDTH, len(history) - start)):
-                    if not np.isfinite(value[lane]):
-                        return step, start + lane  # whose cycle is then refused
-                    if value[lane] > best:
-                        best, pair = value[lane], (step, start + lane)
-    return pair
+        step = 0
+        while step < len(history):
+            value, partner = _worst_of(history, start, up, add(scaled(row(history, step), down), static))
+            if value > best:
+                best, high, low = value, partner, step
+            safe, step = way[step] + (best - value), step + 1
+            if step < len(way) and way[step] < safe:
+                step = np.searchsorted(way, safe)
+    return high, low
 
 
 @kernel

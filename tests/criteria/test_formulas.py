@@ -99,3 +99,15 @@ def test_use_outside_the_range_gives_a_warning():
     assert "uniaxial" in SignedVonMises().warnings()[0]
     assert "brittle" in MaxPrincipal().warnings_at(SHEAR, 0 * SHEAR)[0]
     assert MaxPrincipal().warnings_at(TENSION, SHEAR) == []
+
+
+@pytest.mark.parametrize("steps", [1, 17, 150])
+@pytest.mark.parametrize("sensitivity", [0, 0.3, 1])
+def test_max_principal_skips_no_pair_of_steps_that_matters(steps, sensitivity):
+    random = np.random.default_rng(steps)
+    turn = np.linspace(0, 2 * np.pi, steps, endpoint=False)
+    waves = np.column_stack([np.cos(turn), np.sin(turn), np.sin(3 * turn), 1 + 0 * turn])
+    history = np.concatenate([waves @ random.normal(size=(4, 4, 6)), random.normal(size=(2, steps, 6))])
+    pairs = (sensitivity + 1) / 2 * history[:, None] + (sensitivity - 1) / 2 * history[:, :, None]
+    found = from_history("max-principal", history, mean_stress_sensitivity=sensitivity)
+    assert found == approx(np.linalg.eigvalsh(to_matrix(pairs)).max(axis=(1, 2, 3)), rel=1e-10)
