@@ -14,6 +14,7 @@ from fepost.core.text import read_text
 Buffer = bytes | mmap.mmap
 Bytes = NDArray[np.uint8]
 
+WORTH_THREADS = 50_000  # rows
 SOLVE_AGAIN = "Let the solver finish, or copy the file again"
 
 

@@ -29,7 +29,7 @@ def name_code(name: str) -> int:
     return code
 
 
-@njit(cache=True)
+@njit(cache=True, nogil=True)
 def next_text(data: Bytes, at: int) -> tuple[int, int]:
     """After the line at this offset: the next line that starts with a letter, and the rows before it."""
     rows = 0
@@ -41,11 +41,11 @@ def next_text(data: Bytes, at: int) -> tuple[int, int]:
             rows += 1
 
 
-@njit(cache=True)
-def stress_rows(data: Bytes, at: int, keys: Index, values: Field) -> int:
+@njit(cache=True, nogil=True)
+def stress_rows(data: Bytes, at: int, keys: Index, values: Field) -> tuple[bool, int]:
     """Fills element, point and axes, and the stress, from the rows after the line at this offset.
 
-    Returns the offset of a row that is not sound, or -1.
+    Returns whether all are sound, and where the last one ends or the faulty one starts.
     """
     for row in range(len(keys)):
         start = at = skip_blanks(data, next_line(data, at))
@@ -63,11 +63,11 @@ def stress_rows(data: Bytes, at: int, keys: Index, values: Field) -> int:
             values[row, column + (column == 4) - (column == 5)] = value  # xz comes before yz
             sound &= value == value and byte(data, at) <= BLANK
         if not sound:
-            return start
+            return False, start
         code = 0
         while not ends_line(byte(data, at)):
             if byte(data, at) > BLANK:
                 code = (code * _BASE + byte(data, at)) % _MODULUS
             at += 1
         keys[row, 2] = code
-    return -1
+    return True, at

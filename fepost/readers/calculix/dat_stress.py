@@ -1,14 +1,16 @@
 """From the rows of a ``.dat`` to global stress at the points of each element."""
 
 import re
+from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
 from fepost.core.arrays import Field, Index
 from fepost.core.errors import InputError, listing
 from fepost.core.tensors import mises, rotate
+from fepost.core.threads import both
 from fepost.mesh.mesh import Mesh
 from fepost.mesh.solver_points import solver_points
 from fepost.mesh.stress import ElementStress, PointValues
@@ -18,7 +20,7 @@ from fepost.readers.calculix.expansion import collapse, layer_positions, printed
 from fepost.readers.calculix.shell_axes import shell_axes, shell_codes
 from fepost.readers.deck import Deck
 from fepost.readers.deck.topology import Elements
-from fepost.readers.source import SOLVE_AGAIN, Source, as_bytes, line_at, quoted
+from fepost.readers.source import SOLVE_AGAIN, WORTH_THREADS, Bytes, Source, as_bytes, line_at, quoted
 
 _NOT_FINITE = re.compile(r"nan|inf|#|\d\+[1-9]\d\d|E\+[1-9]\d\d", re.IGNORECASE)
 _SAME_RUN = "Name the deck that was solved, or solve this one again"
@@ -96,8 +98,8 @@ class Printed:
         keys, values = np.empty((total, 3), np.int64), np.empty((total, 6))
         for table in tables:
             part = slice(offset, offset := offset + table.rows)
-            fault = stress_rows(as_bytes(buffer), table.start, keys[part], values[part])
-            if fault >= 0:
+            sound, fault = _parse(as_bytes(buffer), table.start, keys[part], values[part])
+            if not sound:
                 line = line_at(buffer, fault)
                 if _NOT_FINITE.search(line):
                     cause = f"NaN or infinity in the stress of element {line.split()[0]}"
@@ -190,3 +192,17 @@ class Printed:
                 raise self.source.error(cause, _GLOBAL)
             values[chosen] = rotate(values[chosen], rotation)
         return values
+
+
+def _parse(data: Bytes, at: int, keys: Index, values: Field) -> tuple[bool, int]:
+    """Many rows of one length are read in two halves at once."""
+    parse: Callable[..., tuple[bool, int]] = partial(stress_rows, data)
+    if (half := len(keys) // 2) > WORTH_THREADS:
+        one, two = (parse(at, keys[:count], values[:count])[1] for count in (1, 2))
+        middle = min(one + (half - 1) * (two - one), len(data))
+        first, second = both(
+            partial(parse, at, keys[:half], values[:half]), partial(parse, middle, keys[half:], values[half:])
+        )
+        if first == (True, middle):
+            return second
+    return parse(at, keys, values)

@@ -17,7 +17,7 @@ from fepost.readers.calculix.frd_kernels import (
     text_elements,
     text_rows,
 )
-from fepost.readers.source import SOLVE_AGAIN, Buffer, Bytes, Source, as_bytes, line_at, quoted
+from fepost.readers.source import SOLVE_AGAIN, WORTH_THREADS, Buffer, Bytes, Source, as_bytes, line_at, quoted
 
 _LINE = re.compile(rb"([^\r\n]{0,1000})(\r*\n|\r|\Z)")
 _BLOCK_END = re.compile(rb"[\r\n] -3")
@@ -25,7 +25,6 @@ _CONTINUED = re.compile(rb"[\r\n]+ -2")  # a row of more than six numbers goes o
 _NOT_FINITE = re.compile(r"nan|inf|#|\*\*\*|E\+[1-9]\d\d", re.IGNORECASE)
 _DIVERGED = "The solution has probably failed: check the solver's messages"
 _SHORT, _LONG, _SINGLE, _DOUBLE = range(4)
-_WORTH_THREADS = 50_000  # rows
 
 
 @dataclass(frozen=True)
@@ -75,7 +74,7 @@ class Rows:
         """Many rows of one length are read in two halves at once."""
         parse: Callable[..., tuple[int, int]] = partial(text_rows, as_bytes(buffer))
         half, width = (self.count or 0) // 2, _label_width(self.form)
-        if self.count and half > _WORTH_THREADS and self.count < len(labels):
+        if self.count and half > WORTH_THREADS and self.count < len(labels):
             middle = self.start + (self.stop - self.start) // self.count * half
             first, second = both(
                 partial(parse, self.start, width, labels[:half], values[:half]),
@@ -246,7 +245,7 @@ def _text_elements(data: Bytes, at: int, width: int, heads: Index, nodes: Index)
     """Many elements are read in two halves at once, if the first half is all of one type."""
     half = len(heads) // 2
     parse: Callable[..., tuple[int, int]] = partial(text_elements, data)
-    if half > _WORTH_THREADS and (one := parse(at, width, heads[:1], nodes))[0]:
+    if half > WORTH_THREADS and (one := parse(at, width, heads[:1], nodes))[0]:
         middle, code = at + (one[1] - at) * half, heads[0, 1]
         if middle < len(data):
             # Where the guess is wrong the halves' nodes may overlap, but all is read again then.
