@@ -26,7 +26,7 @@ def by_vtk(grid: pv.UnstructuredGrid, points: pv.PolyData, static: bool) -> pv.D
     probe.SetInputData(points)
     probe.SetSourceData(grid.copy())  # a copy has no locator yet
     if static:
-        probe.SetCellLocatorPrototype(vtkStaticCellLocator())
+        probe.SetCellLocator(vtkStaticCellLocator())
     probe.Update()
     return pv.wrap(probe.GetOutput())
 

@@ -51,7 +51,7 @@ def with_steps(folder: Path, count: int) -> Cost:
 
 def steps_in_kernels() -> None:
     """Without the start of a run, which hides much."""
-    loads = 100 * np.random.default_rng(0).normal(size=(300, 3, 6))
+    loads = 100 * np.random.default_rng(0).normal(size=(1000, 3, 6))
 
     def history(steps: int) -> np.ndarray:
         turn = np.linspace(0, 2 * np.pi, steps, endpoint=False)
@@ -80,7 +80,7 @@ def threads() -> None:
     }
     for name, kernel in kernels.items():
         one, two = (partial(on_threads, count, kernel) for count in (1, 2))
-        alone, together = best_times(one, two, repeats=7)
+        alone, together = best_times(one, two, repeats=21)
         numbers = "the same" if np.array_equal(one(), two()) else "DIFFERENT"
         print(verdict(f"two threads, {name}, {numbers} numbers", alone / together, 1.7))
 

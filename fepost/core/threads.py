@@ -3,6 +3,7 @@
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import contextmanager
 from typing import Any, TypeVar
 
 import numba
@@ -39,6 +40,17 @@ def in_turn(work: Callable[[Item], Result], items: Sequence[Item]) -> Iterator[R
             yield started.popleft().result()
     finally:
         pool.shutdown(cancel_futures=True)
+
+
+@contextmanager
+def threads_if(worthwhile: bool) -> Iterator[None]:
+    """Waking a thread takes longer than a quick kernel does on some thousand points."""
+    count = numba.get_num_threads()
+    numba.set_num_threads(count if worthwhile else 1)
+    try:
+        yield
+    finally:
+        numba.set_num_threads(count)
 
 
 def spans(count: int, size: int) -> list[slice]:

@@ -8,12 +8,15 @@ from numba import prange
 from numpy.typing import ArrayLike
 
 from fepost.core.arrays import Field
+from fepost.core.threads import threads_if
 from fepost.criteria import ball, inputs
 from fepost.criteria.algebra import add, fault, hydrostatic, mohr_circle, row
 from fepost.criteria.criterion import Criterion, Equivalent
 from fepost.criteria.invariants import with_residual
 from fepost.criteria.lanes import WIDTH, double, every, kernel, maximum, routine
 from fepost.criteria.lanes_memory import load, store
+
+_WORTH_THREADS = 50_000  # points
 
 
 @dataclass(frozen=True)
@@ -80,8 +83,11 @@ class DangVan(Criterion):
     ) -> Equivalent:
         count, stresses = inputs.tensors(amplitude=amplitude, mean=mean, residual=residual)
         stress, load_part = np.empty(count), np.empty(0 if residual is None else count)
-        if _kernel(*stresses, alpha_amplitude, self.alpha, 1 / float(self.shear_ratio), stress, load_part):
-            raise inputs.not_finite(stress)
+        with threads_if(count > _WORTH_THREADS):
+            if _kernel(
+                *stresses, alpha_amplitude, self.alpha, 1 / float(self.shear_ratio), stress, load_part
+            ):
+                raise inputs.not_finite(stress)
         return Equivalent(stress, stress if residual is None else load_part)
 
 

@@ -4,13 +4,17 @@ import math
 from numbers import Real
 
 import numpy as np
+from numba import prange
 from numpy.typing import ArrayLike
 
 from fepost.core.arrays import Field
 from fepost.core.errors import InputError
+from fepost.core.threads import threads_if
+from fepost.criteria.lanes import kernel
 
 _SHAPE = "Give an (n, 6) array, or one tensor, in the order xx, yy, zz, xy, yz, xz"
 _HISTORY = "Give an (n, steps, 6) array, or one (steps, 6), in the order xx, yy, zz, xy, yz, xz"
+_WORTH_THREADS = 2_000_000  # numbers
 _ZERO = np.zeros((1, 6))
 
 
@@ -39,10 +43,21 @@ def history(history: ArrayLike, residual: ArrayLike | None = None) -> tuple[Fiel
             f"there are {len(array)} histories, but {len(static)} residual stresses",
             "Give as many of each, or a single one",
         )
-    if not (np.isfinite(array).all() and np.isfinite(static).all()):
+    with threads_if(array.size > _WORTH_THREADS):
+        faults = _not_finite(array.reshape(-1))
+    if faults or not np.isfinite(static).all():
         sound = np.isfinite(array).all(axis=(1, 2)) & np.isfinite(static).all(axis=1)
         finite(np.where(sound, 0, np.nan))
     return array, static
+
+
+@kernel
+def _not_finite(values: Field) -> int:
+    """On all threads, since the quickest criteria take little longer than this."""
+    count = 0
+    for i in prange(len(values)):
+        count += not abs(values[i]) < np.inf
+    return count
 
 
 def _tensor(name: str, stress: ArrayLike | None) -> Field:

@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from fepost.core.arrays import Field, Index
-from fepost.core.threads import each, spans
+from fepost.core.threads import each, spans, threads_if
 from fepost.mesh.element_kernels import TERMS, determinants, evaluate, weighted
 from fepost.mesh.mesh import Kind, Mesh
 from fepost.mesh.quadrature import gauss, over_shape
@@ -26,6 +26,7 @@ _SPARSE = (
     _POLYNOMIALS[_USED],
 )
 
+_WORTH_THREADS = 20_000  # points
 _BLOCK = 100_000  # elements measured at once
 
 
@@ -116,15 +117,16 @@ class Elements:
     def _evaluate(
         self, values: Field, rows: Index, element: Index, natural: Field, dimension: int
     ) -> tuple[Field, Field]:
-        return evaluate(
-            np.ascontiguousarray(values, float),
-            rows,
-            self.shape,
-            np.ascontiguousarray(element, np.int64),
-            np.ascontiguousarray(natural, float),
-            dimension,
-            *_SPARSE,
-        )
+        with threads_if(len(element) > _WORTH_THREADS):
+            return evaluate(
+                np.ascontiguousarray(values, float),
+                rows,
+                self.shape,
+                np.ascontiguousarray(element, np.int64),
+                np.ascontiguousarray(natural, float),
+                dimension,
+                *_SPARSE,
+            )
 
     def _jacobians(self, element: Index, natural: Field) -> Field:
         if self.kind == "solid":

@@ -92,7 +92,11 @@ def _too_coarse(spot: str, error: MeshError) -> str:
 def _percent(row: dict[str, Any]) -> str:
     if row["mesh_error"] is None:
         return "unknown"
-    return f"unbounded ({row['singularity']})" if row["singularity"] else f"about {100 * row['mesh_error']:.1f} %"
+    return (
+        f"unbounded ({row['singularity']})"
+        if row["singularity"]
+        else f"about {100 * row['mesh_error']:.1f} %"
+    )
 
 
 TOPIC = MeshErrorTopic()
