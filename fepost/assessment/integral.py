@@ -27,6 +27,7 @@ _BLOCK = 100_000  # samples made at once, roughly
 _WORTH_THREADS = 500_000  # samples
 _CLAIMING = Lock()
 _FIRST_CELLS = 64
+_FASTEST_AT_EDGES = 0.25  # of a difference is left a level later; across a step, less is mere chance
 _TRUSTED_ZERO = 3  # the level from which a cell without any risk is believed
 
 Sampler = Callable[[Index, int], list[Samples]]  # from cells and order; it may cover other cells too
@@ -125,10 +126,16 @@ class Integral:
 
 class ResolvedIntegral(Integral):
     def __init__(
-        self, density: Density, bounds: Bounds, sampler: Sampler, respond: Callable[[Samples], Response]
+        self,
+        density: Density,
+        bounds: Bounds,
+        sampler: Sampler,
+        respond: Callable[[Samples], Response],
+        edged: bool,
     ) -> None:
+        """``edged``: a layer ends somewhere, perhaps within a cell."""
         super().__init__(density, bounds.cell_count, [])
-        self._sampler, self._respond = sampler, respond
+        self._sampler, self._respond, self._edged = sampler, respond, edged
         self._bound = lru_cache(64)(partial(bounds.risk, density))
         self._sampled = np.zeros((len(_ORDERS), bounds.cell_count), np.int32)  # samples, by level
         self._count = np.zeros(bounds.cell_count, np.int32)  # samples of each cell's finer rule
@@ -148,6 +155,9 @@ class ResolvedIntegral(Integral):
             error, done = bound.copy(), np.flatnonzero(self._level)
             coarse = self.cell_risk(factor, coarser=1)
             error[done] = _error(risk[done], coarse[done], bound[done], self._level[done])
+            if self._edged:
+                earlier = np.abs(coarse - self.cell_risk(factor, coarser=2)) * (self._level > 1)
+                error = np.maximum(error, _FASTEST_AT_EDGES * earlier)
             allowed = tolerance * max(risk.sum(), floor)
             most = _MOST_IN_FEW_CELLS if self._count.sum() < _FEW_SAMPLES else _MOST_IN_CELL
             open_ = (self._level < len(_ORDERS) - 1) & (self._count < most) & (error > 0)

@@ -4,11 +4,11 @@ from collections.abc import Iterable, Iterator
 from functools import cached_property, partial
 
 from fepost.assessment.hot_spots import LISTED_SHARE, HotSpot, hot_spots
-from fepost.assessment.integral import Batch, Integral, ResolvedIntegral
+from fepost.assessment.integral import Batch, Integral, ResolvedIntegral, Sampler
 from fepost.assessment.peaks import Peaks, Source
 from fepost.assessment.problem import Problem
 from fepost.assessment.response import Density, respond, utilisation
-from fepost.assessment.screening import screen
+from fepost.assessment.screening import Bounds, screen
 from fepost.core import progress
 from fepost.core.arrays import Field, Index
 from fepost.mesh.samples import Samples
@@ -121,11 +121,14 @@ def _resolved(problem: Problem) -> tuple[dict[Domain, Integral], Peaks]:
     nodes = respond(problem, body.site_samples, [field.values for field in problem.fields])
     progress.report("Screening elements")
     inside, outside = screen(problem)
+    cells: list[tuple[Domain, Bounds, Sampler]] = [
+        ("volume", inside, in_volume),
+        ("surface", outside, on_surface),
+    ]
+    edged = any(layer.zone for layer in problem.layers.layers)
     integrals: dict[Domain, Integral] = {
-        "volume": ResolvedIntegral(_density(problem, "volume"), inside, in_volume, partial(respond, problem)),
-        "surface": ResolvedIntegral(
-            _density(problem, "surface"), outside, on_surface, partial(respond, problem)
-        ),
+        domain: ResolvedIntegral(_density(problem, domain), bounds, sampler, partial(respond, problem), edged)
+        for domain, bounds, sampler in cells
     }
     return integrals, Peaks(problem, [Source(body.site_samples, nodes, body.sites.rows)], inside)
 

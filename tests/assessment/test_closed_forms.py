@@ -264,3 +264,21 @@ def test_a_peak_beneath_a_corner_of_one_element(tmp_path):
     )[0]
     error = abs(400 * found["load_factors"]["0.5"] / weibull_limit(along**3) - 1)
     assert error <= found["integration_error"] < 2e-3
+
+
+def test_a_layer_that_ends_within_an_element():
+    """Two areas, each evenly stressed. The figures are those of docs/accuracy.md."""
+    bar = results(
+        box("hexahedron20", cells=(1, 4, 1), size=(1, 4, 1)), lambda x, y, z: np.outer(x**0, np.eye(6)[1])
+    )
+    errors, estimates = [], []
+    for end in np.linspace(1.03, 2.97, 24):
+        zone = {"box": {"min": [-1, -1, -1], "max": [2, end, 2]}}
+        layer = [{"micro_notch": {"factor": 1.2, "half_depth": 0.005}, "on": zone}]
+        found = summary(bar, material={"weibull_surface": SURFACE}, layer=layer, survival=[0.5])
+        rough = 4 * end + 1
+        exact = 650 / 400 * (4 / (rough * 1.2**18 + 18 - rough)) ** (1 / 18)
+        errors.append(abs(found["load_factors"]["0.5"] / exact - 1))
+        estimates.append(found["integration_error"])
+    assert max(errors) < 0.0012
+    assert np.less_equal(errors, estimates).mean() >= 0.75
