@@ -84,6 +84,10 @@ def test_med_and_vmap(tmp_path, stressed):
             data["CO"] = data.pop("CO")[:16]
     assert_hardness(read(tmp_path / "a.med"), "VARI", 1)
     assert_hardness(read(tmp_path / "a.med"), "VARI", factor=2)
+    with h5py.File(tmp_path / "a.med", "a") as file:  # two load cases at one time
+        for field in file["CHA"].values():
+            field["1"].attrs["PDT"] = 1
+    assert_hardness(read(tmp_path / "a.med"), "VARI", factor=2)
 
     with h5py.File(vmap(tmp_path / "a.vmap", [HEX], [values], 4, natural), "a") as file:
         part = file["VMAP/VARIABLES/STATE-1/1"]

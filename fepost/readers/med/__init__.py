@@ -1,7 +1,8 @@
 """MED, the HDF5 format of Salome and code_aster."""
 
 import re
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from os import PathLike
@@ -67,11 +68,12 @@ def read_med(
             return Results(assembly.mesh, (), (path,), (note,), length, None, scalars)
         field = _Field(name, assembly, _names(fields[name], "NOM"), by_meshio)
         keys = _in_order({key: steps[key] for key in locations})
+        title = _titles(file, name)
         order, notes = _order(field, file, keys, components)
         frames = tuple(
             Frame(
                 number,
-                _title(name, steps[key]),
+                title(steps[key]),
                 locations[key],
                 partial(_load, path, field, key, order),
                 (*notes, *[ONE_VALUE] * (locations[key] == "centroids")),
@@ -83,17 +85,29 @@ def read_med(
     return Results(assembly.mesh, frames, (path,), (), length, unit, scalars)
 
 
+def _numbers(step: h5py.Group) -> tuple[int, int]:
+    return hdf5.number(step, "NDT", 0), hdf5.number(step, "NOR", 0)
+
+
 def _in_order(steps: dict[str, h5py.Group]) -> list[str]:
-    return sorted(steps, key=lambda key: [hdf5.number(steps[key], n, 0) for n in ("NDT", "NOR")])
+    return sorted(steps, key=lambda key: _numbers(steps[key]))
 
 
-def _title(stress: str | None, step: h5py.Group) -> str:
-    return f"{stress or ''} time {hdf5.number(step, 'PDT', 0):.10g}".lstrip()
+def _titles(file: h5py.File, stress: str | None) -> Callable[[h5py.Group], str]:
+    """Steps at one time differ by their numbers, since a scalar finds the frame of its stress by name."""
+
+    def plain(step: h5py.Group) -> str:
+        return f"{stress or ''} time {hdf5.number(step, 'PDT', 0):.10g}".lstrip()
+
+    counts = [Counter(map(plain, hdf5.groups(field).values())) for field in hdf5.groups(file, "CHA").values()]
+    shared = {title for count in counts for title in count if count[title] > 1}
+    return lambda step: plain(step) + ", step {}.{}".format(*_numbers(step)) * (plain(step) in shared)
 
 
 def _scalars(path: Path, assembly: Assembly, mesh: str, by_meshio: bool, stress: str | None) -> list[Scalar]:
     found = []
     with hdf5.opened(path, "MED") as file:
+        title = _titles(file, stress)
         for name, group in hdf5.groups(file, "CHA").items():
             if name == stress or hdf5.text(group.attrs.get("MAI")) not in ("", mesh):
                 continue
@@ -102,9 +116,7 @@ def _scalars(path: Path, assembly: Assembly, mesh: str, by_meshio: bool, stress:
                 zip(column_names(name, len(field.names), field.names), _names(group, "UNI"), strict=True)
             )
             found += [
-                Scalar(
-                    label, _title(stress, steps[key]), partial(_load_scalar, path, field, key, column), unit
-                )
+                Scalar(label, title(steps[key]), partial(_load_scalar, path, field, key, column), unit)
                 for key in _in_order(steps)
                 if location_of(steps[key])
                 for column, (label, unit) in enumerate(columns)
