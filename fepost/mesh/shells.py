@@ -13,7 +13,7 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
 from fepost.core.arrays import Field, Index, Mask
-from fepost.mesh.mesh import Block, Mesh
+from fepost.mesh.mesh import Block
 from fepost.mesh.shapes import SHAPES, Shape
 
 FEATURE_ANGLE = 25.0  # degrees; no regular polygon has this angle, so rounding never decides a whole tube
@@ -40,26 +40,13 @@ class Solids:
     joined_faces: Index
 
 
-def thicken(
-    points: Field, node_labels: Index, blocks: Sequence[Block], thickness: Field, offset: Field | float = 0.0
-) -> Mesh:
-    """A solid mesh from blocks of triangles and quadrilaterals in space; solid blocks pass unchanged.
-
-    ``thickness`` and ``offset`` have an entry for each element of all blocks. The offset is the height of the
-    nodes above the mid-surface, in thicknesses. Blocks and rows keep their order: leave out `skins` first.
-    """
-    count = sum(len(block.labels) for block in blocks)
-    at_nodes = np.broadcast_to(np.reshape(thickness, (-1, 1)), (count, MOST_NODES))
-    solids = expand(points, blocks, at_nodes, np.broadcast_to(offset, count))
-    labels, joined = node_labels[solids.parent], solids.joined_faces
-    return Mesh(solids.points, labels, solids.blocks, "solid", joined_faces=joined, file_nodes=len(points))
-
-
 def expand(
     points: Field, blocks: Sequence[Block], thickness: Field, offset: Field, mirrored: Mask | None = None
 ) -> Solids:
-    """As `thicken`, with ``(elements, 8)`` thickness at the nodes of each element.
+    """Solids from blocks of triangles and quadrilaterals in space; solid blocks pass unchanged.
 
+    ``thickness`` is ``(elements, 8)``, at the nodes of each element. The offset is the height of the nodes
+    above the mid-surface, in thicknesses. Blocks and rows keep their order: leave out `skins` first.
     ``mirrored`` is ``(3, points)``: the nodes that are held as in a mirror plane across each axis.
     """
     starts = np.cumsum([0, *(len(block.labels) for block in blocks)])

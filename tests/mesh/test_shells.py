@@ -5,7 +5,8 @@ import pytest
 from pytest import approx
 
 from fepost.core.errors import InputError
-from fepost.mesh.shells import SOLID_OF, thicken
+from fepost.mesh.mesh import Mesh
+from fepost.mesh.shells import SOLID_OF, expand
 from fepost.readers import read
 from tests.builders import box, results, summary
 from tests.readers.shell_models import cards, cylinder, section, sheet, write
@@ -26,7 +27,10 @@ def mesh_of(folder, text):
 @pytest.mark.parametrize("shape", SOLID_OF)
 def test_a_plate_from_plain_arrays(shape):
     flat = box(shape, (3, 2), (6, 4))
-    mesh = thicken(flat.points, flat.node_labels, flat.blocks, np.full(flat.element_count, 0.5), 0.25)
+    count = flat.element_count
+    solids = expand(flat.points, flat.blocks, np.full((count, 8), 0.5), np.full(count, 0.25))
+    labels, joined = flat.node_labels[solids.parent], solids.joined_faces
+    mesh = Mesh(solids.points, labels, solids.blocks, "solid", joined_faces=joined)
     (block,) = mesh.blocks
     natural = block.shape.nodes
     expected = flat.blocks[0].shape.functions(natural) @ flat.points[flat.blocks[0].nodes]
