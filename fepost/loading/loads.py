@@ -107,7 +107,7 @@ def combine(loads: Sequence[Load], steps: int) -> Loading:
 
 def _periods(frequencies: list[float]) -> list[int]:
     """How many of its own periods each load has in the shortest common one."""
-    if frequencies and max(frequencies) > MOST_STEPS * min(frequencies):
+    if frequencies and max(frequencies) > 1e12 * min(frequencies):  # their ratio may overflow
         cause = f"the frequencies {min(frequencies):g} and {max(frequencies):g} are too far apart"
         raise InputError(cause, "Bring them closer", place="load")
     ratios = [Fraction(f / min(frequencies)).limit_denominator(_LARGEST_DENOMINATOR) for f in frequencies]

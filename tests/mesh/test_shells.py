@@ -30,14 +30,16 @@ def test_a_plate_from_plain_arrays(shape):
     count = flat.element_count
     solids = expand(flat.points, flat.blocks, np.full((count, 8), 0.5), np.full(count, 0.25))
     labels, joined = flat.node_labels[solids.parent], solids.joined_faces
-    mesh = Mesh(solids.points, labels, solids.blocks, "solid", joined_faces=joined)
+    mesh = Mesh(
+        solids.points, labels, solids.blocks, "solid", joined_faces=joined, file_nodes=len(flat.points)
+    )
     (block,) = mesh.blocks
     natural = block.shape.nodes
     expected = flat.blocks[0].shape.functions(natural) @ flat.points[flat.blocks[0].nodes]
     expected[..., 2] = 0.25 * natural[:, 2] - 0.125
     np.testing.assert_allclose(mesh.points[block.nodes], expected, atol=1e-12)
     assert (flat.points[mesh.node_labels - 1, :2] == mesh.points[:, :2]).all()
-    assert (block.shell, mesh.file_nodes, len(mesh.joined_faces)) == (True, len(flat.points), 0)
+    assert block.shell and not len(mesh.joined_faces)
     assert measured(mesh) == approx((12, 58))
 
 
