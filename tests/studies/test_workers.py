@@ -136,7 +136,7 @@ def test_a_worker_of_another_version_is_refused():
     [
         ({"workers": 0}, "cannot be 0 workers"),
         ({"workers": 2, "scheduler": "absent.json"}, "its own workers"),
-        ({"scheduler": "absent.json"}, r"pip install 'fepost\[dask\]'"),
+        ({"scheduler": "absent.json"}, r'pip install "fepost\[dask\]"'),
     ],
 )
 def test_faults_in_the_options(options, message, monkeypatch):
