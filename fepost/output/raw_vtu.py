@@ -50,7 +50,7 @@ def write_raw(path: Path, grid: Arrays, blocks: Iterable[Data] | None = None, co
         '<VTKFile type="UnstructuredGrid" version="1.0" byte_order="LittleEndian" header_type="UInt64">\n'
         f"<UnstructuredGrid>\n<FieldData>\n{tags['FieldData']}</FieldData>\n"
         f'<Piece NumberOfPoints="{count}" NumberOfCells="{len(grid.counts)}">\n'
-        f'<PointData Scalars="utilisation">\n{tags["PointData"]}</PointData>\n'
+        f"<PointData Scalars={quoteattr(grid.shown)}>\n{tags['PointData']}</PointData>\n"
         + "".join(
             f"<{section}>\n{tags[section]}</{section}>\n" for section in ("CellData", _POSITION, "Cells")
         )

@@ -27,6 +27,7 @@ class Arrays(NamedTuple):
     point_data: Data
     cell_data: Data
     field_data: Data = MappingProxyType({})
+    shown: str = "utilisation"  # the point field that a viewer colours by
 
     @classmethod
     def of_vertices(cls, position: Field, point_data: Data, count: int | None = None) -> "Arrays":
@@ -34,7 +35,8 @@ class Arrays(NamedTuple):
         return cls(position, np.arange(len(ones), dtype=np.int32), ones, _VERTEX * ones, point_data, {})
 
     def to_vtk(self) -> "vtkUnstructuredGrid":
-        result = grid(*self[:-1])
+        result = grid(*self[:6])
+        result.GetPointData().SetActiveScalars(self.shown)
         add_arrays(result.GetFieldData(), self.field_data)
         return result
 

@@ -39,8 +39,10 @@ def convert(results: Results, which: int | str | None, target: Path) -> dict[str
     length = units.factor(results.length_unit or "mm", "length")
     scale = units.factor(results.stress_unit or "MPa", "stress")
     grid = (_cloud if mesh.cloud else _meshed)(mesh, frame.stress() if frame else None, length, scale)
-    grid = grid._replace(field_data={"axisymmetric": np.array([mesh.kind == "axisymmetric"], np.int32)})
-    write_files(target.parent, {target.name: partial(_write, grid, "von_mises")}, results.files)
+    grid = grid._replace(
+        field_data={"axisymmetric": np.array([mesh.kind == "axisymmetric"], np.int32)}, shown="von_mises"
+    )
+    write_files(target.parent, {target.name: partial(_write, grid)}, results.files)
 
     warnings = [*results.warnings, *(frame.warnings if frame else ["No frame holds stress."])]
     if mesh.skipped:
@@ -66,18 +68,18 @@ def convert_whole(file: Path, target: Path) -> None:
         vtk_to_numpy(links.GetConnectivityArray()),
         np.diff(vtk_to_numpy(links.GetOffsetsArray())),
         types,
-        *map(arrays, (grid.GetPointData(), grid.GetCellData(), grid.GetFieldData())),
+        arrays(grid.GetPointData()),
+        arrays(grid.GetCellData()),
+        arrays(grid.GetFieldData()),
     )
-    write_files(target.parent, {target.name: partial(_write, plain, "utilisation")}, [file])
+    write_files(target.parent, {target.name: partial(_write, plain)}, [file])
 
 
-def _write(grid: vtu.Arrays, shown: str, path: Path) -> None:
+def _write(grid: vtu.Arrays, path: Path) -> None:
     if len(grid.counts) > _LARGE:
         write_raw(path, grid)
     else:
-        content = grid.to_vtk()
-        content.GetPointData().SetActiveScalars(shown)
-        vtu.write_vtu(content, path)
+        vtu.write_vtu(grid.to_vtk(), path)
 
 
 def _cloud(mesh: Mesh, stored: Stress | None, length: float, scale: float) -> vtu.Arrays:

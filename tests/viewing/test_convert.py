@@ -75,6 +75,7 @@ def test_a_large_grid_is_written_raw_with_the_same_content(command, folders, mon
             command("convert", *arguments, "-o", "large.vtu")
         assert b'encoding="raw"' in Path("large.vtu").read_bytes()
         small, large = pyvista.read("small.vtu"), pyvista.read("large.vtu")
+        assert large.active_scalars_name == small.active_scalars_name
         for part in ("points", "cells", "celltypes", "point_data", "cell_data", "field_data"):
             ours, theirs = (getattr(grid, part) for grid in (large, small))
             np.testing.assert_equal(*((dict(a) if "data" in part else a) for a in (ours, theirs)))
