@@ -28,9 +28,8 @@ class Cost(NamedTuple):
 
 def cost(arguments: list[str], folder: Path, environment: Mapping[str, str]) -> Cost:
     """Of a new Python process with these arguments."""
-    compileall.compile_dir(
-        Path(__file__).parents[1] / "fepost", quiet=1
-    )  # as pip does, and did for the peers
+    # As pip does, and did for the peers.
+    compileall.compile_dir(Path(__file__).parents[1] / "fepost", quiet=1)
     command = [sys.executable, "-c", _MEASURE, sys.executable, *arguments]
     done = subprocess.run(
         command, cwd=folder, env={**os.environ, **environment}, capture_output=True, text=True

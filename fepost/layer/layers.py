@@ -38,11 +38,11 @@ class LayerState:
     @cached_property
     def _axes(self) -> tuple[Field, Field, Mask]:
         rows = self.stressed
-        if self.owner is None and self.layers:
-            return surface_axes(self.layers[0].directions, self.foot(rows), self.normal.take(rows, axis=0))
+        if self.owner is None:
+            rule = self.layers[0].directions if self.layers else None
+            return surface_axes(rule, self.foot(rows), self.normal.take(rows, axis=0))
         first, second, settled = np.zeros((len(rows), 3)), np.zeros((len(rows), 3)), np.zeros(len(rows), bool)
         for i, layer in enumerate(self.layers):
-            assert self.owner is not None
             own = self.owner[rows] == i
             first[own], second[own], settled[own] = surface_axes(
                 layer.directions, self.foot(rows[own]), self.normal[rows[own]]

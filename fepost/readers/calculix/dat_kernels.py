@@ -29,7 +29,7 @@ def name_code(name: str) -> int:
     return code
 
 
-@njit(cache=True, nogil=True)
+@njit(cache=True)
 def next_text(data: Bytes, at: int) -> tuple[int, int]:
     """After the line at this offset: the next line that starts with a letter, and the rows before it."""
     rows = 0
